@@ -1,0 +1,1 @@
+//! zlib's C ABI over hyflate.

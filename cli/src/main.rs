@@ -1,0 +1,3 @@
+//! A faster gzip and pigz.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A range coder and rANS, as yardsticks for prefix codes.

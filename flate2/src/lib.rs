@@ -1,0 +1,1 @@
+//! flate2's API over hyflate.

@@ -1,0 +1,1 @@
+//! Prefix codes: from weights to code lengths to canonical codes.

@@ -1,0 +1,1 @@
+//! The LZ77 window, match finders and parsers of hyflate.

@@ -1,0 +1,43 @@
+//! The checksums of the zlib and gzip formats.
+
+use crate::Format;
+use hyflate_cpu::Cpu;
+
+/// Continues the Adler-32 `seed` over `data`. The checksum of no data is 1.
+pub fn adler32(seed: u32, data: &[u8]) -> u32 {
+    let mut hasher = simd_adler32::Adler32::from_checksum(seed);
+    hasher.write(data);
+    hasher.finish()
+}
+
+/// Continues the CRC-32 `seed` over `data`. The checksum of no data is 0.
+pub fn crc32(seed: u32, data: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new_with_initial(seed);
+    hasher.update(data);
+    hasher.finalize()
+}
+
+/// The running checksum of a stream, of the kind that its format calls for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Checksum {
+    format: Format,
+    value: u32,
+}
+
+impl Checksum {
+    pub(crate) fn new(format: Format, _cpu: Cpu) -> Self {
+        Self { format, value: u32::from(format == Format::Zlib) }
+    }
+
+    pub(crate) fn update(&mut self, data: &[u8]) {
+        match self.format {
+            Format::Raw => {}
+            Format::Zlib => self.value = adler32(self.value, data),
+            Format::Gzip => self.value = crc32(self.value, data),
+        }
+    }
+
+    pub(crate) fn value(&self) -> u32 {
+        self.value
+    }
+}

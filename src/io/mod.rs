@@ -1,0 +1,1 @@
+//! `Read`, `BufRead` and `Write` adapters.

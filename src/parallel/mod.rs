@@ -1,0 +1,1 @@
+//! Threads, BGZF and random access.

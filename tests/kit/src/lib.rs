@@ -1,0 +1,1 @@
+//! Seeded inputs and checkers for hyflate's tests.

@@ -1,0 +1,3 @@
+//! Cost and speed of each prefix-code method on real data.
+
+fn main() {}

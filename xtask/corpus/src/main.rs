@@ -1,0 +1,3 @@
+//! Size and speed of hyflate beside its peers.
+
+fn main() {}

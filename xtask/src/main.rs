@@ -1,0 +1,82 @@
+//! The project's tasks: `cargo xtask --help` lists them.
+
+#![forbid(unsafe_code)]
+
+mod cli_bench;
+mod dropin;
+mod fuzz;
+mod libz;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Task {
+    /// Measure size and speed beside the peers
+    #[command(disable_help_flag = true)]
+    Corpus(Forwarded),
+    /// Measure the prefix-code methods
+    #[command(disable_help_flag = true)]
+    Codes(Forwarded),
+    /// Measure the program beside gzip, pigz and igzip
+    CliBench(cli_bench::Args),
+    /// Build, and optionally install, the drop-in libz
+    Libz(libz::Args),
+    /// Run unmodified programs on the drop-in libz
+    Dropin(dropin::Args),
+    /// Run the fuzzers
+    Fuzz(fuzz::Args),
+}
+
+/// The arguments of a task that is a package of its own, because it must be built with optimisation.
+#[derive(clap::Args)]
+struct Forwarded {
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    args: Vec<OsString>,
+}
+
+impl Forwarded {
+    fn to(&self, package: &str) -> Result<()> {
+        let mut cargo = cargo();
+        cargo.args(["run", "--release", "--package", package]);
+        if self.args.iter().any(|arg| arg == "--all-peers") {
+            cargo.args(["--features", "all-peers"]);
+        }
+        run(cargo.arg("--").args(&self.args))
+    }
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Corpus(args) => args.to("corpus"),
+        Task::Codes(args) => args.to("codes"),
+        Task::CliBench(args) => cli_bench::main(args),
+        Task::Libz(args) => libz::main(args),
+        Task::Dropin(args) => dropin::main(args),
+        Task::Fuzz(args) => fuzz::main(args),
+    }
+}
+
+/// The workspace's top folder.
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
+}
+
+/// The cargo that started this task, set to run in the workspace.
+fn cargo() -> Command {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.current_dir(root());
+    cargo
+}
+
+/// Runs `command` to its end, and fails if it does.
+fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot start {:?}", command.get_program()))?;
+    ensure!(status.success(), "{command:?} ended with {status}");
+    Ok(())
+}
