@@ -1,46 +1,6 @@
 //! Where a stream's memory comes from.
-//!
-//! A buffer takes its whole capacity when it is made and is filled only as far as it is used, so that set-up costs in
-//! proportion to the data and no later call can run out of memory.
 
 #![forbid(unsafe_code)]
 
-use core::fmt;
-use core::panic::RefUnwindSafe;
-
-use allocator_api2::alloc::{Allocator, Global};
-
-/// An allocator for the `new_in` constructors, which take all of a stream's memory from it.
-pub type AllocatorRef = &'static (dyn Allocator + Sync + RefUnwindSafe);
-
-/// Rust's global allocator.
-pub(crate) const GLOBAL: AllocatorRef = &Global;
-
-pub(crate) type Buffer<T> = allocator_api2::vec::Vec<T, AllocatorRef>;
-
-/// An allocator refused a request.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct OutOfMemory;
-
-impl fmt::Display for OutOfMemory {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("out of memory")
-    }
-}
-
-impl core::error::Error for OutOfMemory {}
-
-/// An empty buffer with room for exactly `capacity` items.
-pub(crate) fn buffer<T>(capacity: usize, allocator: AllocatorRef) -> Result<Buffer<T>, OutOfMemory> {
-    let mut buffer = Buffer::new_in(allocator);
-    buffer.try_reserve_exact(capacity).map_err(|_| OutOfMemory)?;
-    Ok(buffer)
-}
-
-/// A copy of `source`, with the same capacity.
-pub(crate) fn duplicate<T: Copy>(source: &Buffer<T>, allocator: AllocatorRef) -> Result<Buffer<T>, OutOfMemory> {
-    let mut copy = buffer(source.capacity(), allocator)?;
-    copy.extend_from_slice(source);
-    Ok(copy)
-}
+pub use hyflate_lz77::memory::{AllocatorRef, OutOfMemory};
+pub(crate) use hyflate_lz77::memory::{Buffer, GLOBAL, buffer, duplicate, first};

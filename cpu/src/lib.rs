@@ -76,6 +76,52 @@ impl Cpu {
     }
 }
 
+impl Cpu {
+    /// Runs `task`, compiled for this tier. Only what is inlined gains, so mark the closure `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx512 => Avx512(()).run(task),
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx2 => Avx2(()).run(task),
+            _ => task(),
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+impl Avx2 {
+    /// Runs `task`, compiled for AVX2. See [`Cpu::run`].
+    #[inline(always)]
+    pub fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        for_avx2! {
+            fn compiled<R>(task: impl FnOnce() -> R) -> R {
+                task()
+            }
+        }
+        // SAFETY: `self` proves that the features are present.
+        unsafe { compiled(task) }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+impl Avx512 {
+    /// Runs `task`, compiled for AVX-512. See [`Cpu::run`].
+    #[inline(always)]
+    pub fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        for_avx512! {
+            fn compiled<R>(task: impl FnOnce() -> R) -> R {
+                task()
+            }
+        }
+        // SAFETY: `self` proves that the features are present.
+        unsafe { compiled(task) }
+    }
+}
+
 impl From<Avx512> for Avx2 {
     #[inline]
     fn from(_: Avx512) -> Self {

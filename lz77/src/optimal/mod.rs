@@ -1,0 +1,1 @@
+//! The match finder and parser of levels 10 to 12.

@@ -1,0 +1,107 @@
+//! The two prefix codes of a block: built from its histogram, or the fixed ones of RFC 1951, section 3.2.6.
+
+#![forbid(unsafe_code)]
+
+use hyflate_cpu::Cpu;
+use hyflate_huffman::{canonical, hybrid};
+use hyflate_lz77::Histogram;
+use hyflate_lz77::token::{DISTANCE_SLOTS, LITLEN_SLOTS};
+
+/// The longest codeword of either code.
+pub(super) const MAX_CODE_LEN: u8 = 15;
+
+/// The length of each symbol's codeword, 0 for an unused symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Lengths {
+    pub(super) litlen: [u8; LITLEN_SLOTS],
+    pub(super) distance: [u8; DISTANCE_SLOTS],
+}
+
+impl Lengths {
+    pub(super) const FIXED: Self = {
+        let mut fixed = Self { litlen: [8; LITLEN_SLOTS], distance: [5; DISTANCE_SLOTS] };
+        let mut symbol = 144;
+        while symbol < 280 {
+            fixed.litlen[symbol] = if symbol < 256 { 9 } else { 7 };
+            symbol += 1;
+        }
+        // Distance symbols 30 and 31 have the last two codewords, and never occur.
+        (fixed.distance[30], fixed.distance[31]) = (0, 0);
+        fixed
+    };
+
+    /// Huffman codes for `histogram`, which counts the end of the block too.
+    pub(super) fn for_histogram(cpu: Cpu, histogram: &Histogram) -> Self {
+        Self {
+            litlen: complete_code(cpu, &histogram.litlen, MAX_CODE_LEN),
+            distance: complete_code(cpu, &histogram.distance, MAX_CODE_LEN),
+        }
+    }
+
+    /// The bits of the codewords of the symbols in `histogram`.
+    #[inline(always)]
+    pub(super) fn cost(&self, histogram: &Histogram) -> u32 {
+        histogram.codeword_bits(&self.litlen, &self.distance)
+    }
+}
+
+/// A Huffman code of at least two codewords: some decoders refuse an empty or incomplete code.
+pub(super) fn complete_code<const N: usize>(cpu: Cpu, weights: &[u32; N], max_len: u8) -> [u8; N] {
+    let mut lengths = [0; N];
+    hybrid::code_lengths(cpu, weights, max_len, &mut lengths).expect("every alphabet fits its limit");
+    pad_to_two_codewords(&mut lengths);
+    lengths
+}
+
+/// Completes a code of no or one codeword with the lowest unused symbols.
+pub(super) fn pad_to_two_codewords<const N: usize>(lengths: &mut [u8; N]) {
+    // The lengths of two or more codewords add up to at least 2.
+    let used: u32 = lengths.iter().map(|&len| u32::from(len)).sum();
+    lengths.iter_mut().filter(|len| **len == 0).take(2u32.saturating_sub(used) as usize).for_each(|len| *len = 1);
+}
+
+/// The codewords for `lengths`, in the order in which their bits are written.
+pub(super) fn codewords<const N: usize>(lengths: &[u8; N]) -> [u16; N] {
+    let mut codewords = [0; N];
+    canonical::reversed_codewords(lengths, &mut codewords).expect("the lengths are those of a prefix code");
+    codewords
+}
+
+/// Both codes, ready for writing.
+#[derive(Clone)]
+pub(super) struct Code {
+    pub(super) lengths: Lengths,
+    pub(super) litlen: [u16; LITLEN_SLOTS],
+    pub(super) distance: [u16; DISTANCE_SLOTS],
+}
+
+impl Code {
+    pub(super) const FIXED: Self = Self {
+        litlen: fixed_codewords(&Lengths::FIXED.litlen),
+        distance: fixed_codewords(&Lengths::FIXED.distance),
+        lengths: Lengths::FIXED,
+    };
+
+    pub(super) fn new(lengths: &Lengths) -> Self {
+        Self { litlen: codewords(&lengths.litlen), distance: codewords(&lengths.distance), lengths: lengths.clone() }
+    }
+}
+
+/// [`codewords`] at compile time: count upwards through the symbols in order of length.
+const fn fixed_codewords<const N: usize>(lengths: &[u8; N]) -> [u16; N] {
+    let mut codewords = [0; N];
+    let (mut next, mut len) = (0u16, 1);
+    while len <= 9 {
+        let mut symbol = 0;
+        while symbol < N {
+            if lengths[symbol] == len {
+                codewords[symbol] = next.reverse_bits() >> (16 - len);
+                next += 1;
+            }
+            symbol += 1;
+        }
+        next *= 2;
+        len += 1;
+    }
+    codewords
+}

@@ -1,0 +1,242 @@
+//! Has each segment parsed, and decides where blocks end.
+//!
+//! A segment joins the open block unless the two are estimated to be smaller apart. Every decision depends on stream
+//! offsets and flushes alone, so the output does not depend on how the input was cut into calls.
+
+#![forbid(unsafe_code)]
+
+use hyflate_cpu::Cpu;
+use hyflate_lz77::token::END_OF_BLOCK;
+use hyflate_lz77::{Effort, Histogram, Matcher, Token, Window};
+
+use super::code::Lengths;
+use super::entropy::estimate_bits;
+use super::header::Header;
+use super::layout::Layout;
+use super::levels;
+use super::writer::{BLOCK_START_BITS, Block, BlockWriter, STORED_HEADER_BITS, Then};
+use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
+use crate::{Level, Strategy};
+
+/// A longer block gains nothing, and this keeps every count of bits far within 32 bits.
+const MAX_BLOCK_LEN: u64 = 1 << 24;
+
+/// The parsed input that no block has been submitted for yet.
+#[derive(Clone)]
+struct OpenBlock {
+    start: u64,
+    /// Whether the window keeps its input, so that it can still be stored.
+    in_window: bool,
+    /// Its tokens start after those of the block before it, until that has been written.
+    first_token: usize,
+    token_count: usize,
+    histogram: Histogram,
+    /// The estimate for `histogram`, once it was needed.
+    estimated_bits: Option<u32>,
+}
+
+impl OpenBlock {
+    fn at(start: u64) -> Self {
+        Self {
+            start,
+            in_window: true,
+            first_token: 0,
+            token_count: 0,
+            histogram: Histogram::EMPTY,
+            estimated_bits: None,
+        }
+    }
+}
+
+pub(super) struct Planner {
+    cpu: Cpu,
+    layout: Layout,
+    /// `None` stores everything.
+    effort: Option<Effort>,
+    dynamic_codes: bool,
+    matcher: Matcher,
+    tokens: Buffer<Token>,
+    open: OpenBlock,
+    looks_like_text: Option<bool>,
+}
+
+impl Planner {
+    pub(super) fn new_in(cpu: Cpu, layout: Layout, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        Ok(Self {
+            cpu,
+            layout,
+            effort: None,
+            dynamic_codes: true,
+            matcher: Matcher::new_in(cpu, layout.segment_len, layout.table_slots, allocator)?,
+            tokens: memory::buffer(layout.max_tokens, allocator)?,
+            open: OpenBlock::at(0),
+            looks_like_text: None,
+        })
+    }
+
+    pub(super) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        let (matcher, tokens) = (self.matcher.try_clone_in(allocator)?, memory::duplicate(&self.tokens, allocator)?);
+        Ok(Self { matcher, tokens, open: self.open.clone(), ..*self })
+    }
+
+    /// Starts afresh at `offset`, with whatever the window holds before it as history.
+    pub(super) fn restart(&mut self, offset: u64) {
+        self.matcher.reset();
+        self.open = OpenBlock::at(offset);
+    }
+
+    /// Starts a new stream.
+    pub(super) fn reset(&mut self) {
+        self.restart(0);
+        self.looks_like_text = None;
+    }
+
+    /// Applies a level and a strategy. No block may be open.
+    pub(super) fn configure(&mut self, level: Level, strategy: Strategy) {
+        self.effort = levels::effort(level, strategy);
+        self.dynamic_codes = strategy != Strategy::Fixed;
+        self.matcher.reset();
+    }
+
+    pub(super) fn tune(&mut self, max_candidates: u16, good_enough_len: u16) {
+        if let Some(effort) = &mut self.effort {
+            levels::tune(effort, max_candidates, good_enough_len);
+            self.matcher.reset();
+        }
+    }
+
+    /// How much unparsed input the next step needs, unless a flush forces it.
+    pub(super) fn wanted_len(&self) -> usize {
+        self.layout.segment_len + Matcher::LOOKAHEAD
+    }
+
+    /// The tokens that submitted blocks refer to.
+    pub(super) fn tokens(&self) -> &[Token] {
+        &self.tokens
+    }
+
+    pub(super) fn looks_like_text(&self) -> Option<bool> {
+        self.looks_like_text
+    }
+
+    /// The first offset that the window must keep in case it is stored.
+    pub(super) fn keep_from(&self, writer: &BlockWriter) -> u64 {
+        writer.waiting_from().unwrap_or(if self.open.in_window { self.open.start } else { u64::MAX })
+    }
+
+    /// Whether any input has been taken and not submitted.
+    pub(super) fn holds_input(&self, window: &Window, writer: &BlockWriter) -> bool {
+        window.unparsed_len() > 0 || self.open.start < window.parsed() || writer.waiting_from().is_some()
+    }
+
+    /// Takes one step to make room for the next segment, and returns false if there already is room.
+    pub(super) fn make_room(&mut self, window: &Window, writer: &mut BlockWriter) -> bool {
+        let open_len = window.parsed() - self.open.start;
+        let kept_len = window.parsed().saturating_sub(self.keep_from(writer));
+        if self.open.token_count + self.layout.segment_len > self.layout.max_tokens || open_len >= MAX_BLOCK_LEN {
+            self.close(window.parsed(), Then::More, writer);
+        } else if kept_len < self.layout.max_kept_len as u64 {
+            return false;
+        } else if open_len == 0 {
+            writer.release_waiting(false);
+        } else if surely_compresses(&self.open.histogram, open_len) {
+            writer.release_waiting(false);
+            self.open.in_window = false;
+        } else {
+            self.close(window.parsed(), Then::More, writer);
+        }
+        true
+    }
+
+    /// Parses one segment, and submits the open block if the segment does not belong in it.
+    pub(super) fn step(&mut self, window: &mut Window, writer: &mut BlockWriter) {
+        let (start, len) = (window.parsed(), window.unparsed_len().min(self.layout.segment_len));
+        let Some(effort) = &self.effort else {
+            window.advance(len);
+            self.open.start = window.parsed();
+            return writer.submit_stored(start..window.parsed(), Then::More);
+        };
+        let open = &mut self.open;
+        if open.first_token > 0 {
+            self.tokens.copy_within(open.first_token..open.first_token + open.token_count, 0);
+            open.first_token = 0;
+        }
+        let room = &mut memory::first(&mut self.tokens, open.token_count + len)[open.token_count..];
+        if open.token_count == 0 {
+            open.token_count = self.matcher.parse(window, effort, room, &mut open.histogram);
+            return;
+        }
+        let mut histogram = Histogram::EMPTY;
+        let token_count = self.matcher.parse(window, effort, room, &mut histogram);
+        if !self.try_to_join(&histogram, token_count, window.parsed()) {
+            let first_token = self.open.token_count;
+            self.close(start, Then::More, writer);
+            self.open = OpenBlock { first_token, token_count, histogram, ..OpenBlock::at(start) };
+        }
+    }
+
+    /// Adds a segment that ends at `end` to the open block, if that is the better choice.
+    fn try_to_join(&mut self, segment: &Histogram, token_count: usize, end: u64) -> bool {
+        let open = &mut self.open;
+        let dynamic_codes = self.dynamic_codes;
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                let mut joined = open.histogram.clone();
+                joined.add(segment);
+                let joined_bits = estimate_bits(&joined);
+                let open_bits = match open.estimated_bits {
+                    Some(bits) => bits,
+                    None => estimate_bits(&open.histogram),
+                };
+                let better_apart = dynamic_codes && open_bits + estimate_bits(segment) < joined_bits;
+                if better_apart || !(open.in_window || surely_compresses(&joined, end - open.start)) {
+                    return false;
+                }
+                (open.histogram, open.estimated_bits) = (joined, Some(joined_bits));
+                open.token_count += token_count;
+                true
+            },
+        )
+    }
+
+    /// Submits all parsed input, for a flush or the end of the stream.
+    pub(super) fn flush(&mut self, window: &Window, then: Then, writer: &mut BlockWriter) {
+        if self.open.token_count > 0 {
+            self.close(window.parsed(), then, writer);
+        } else if then == Then::End && self.effort.is_some() && writer.waiting_from().is_none() {
+            writer.put_empty_fixed_block(true);
+        } else {
+            writer.submit_stored(window.parsed()..window.parsed(), then);
+        }
+    }
+
+    /// Submits the open block, which ends at `end`.
+    fn close(&mut self, end: u64, then: Then, writer: &mut BlockWriter) {
+        let OpenBlock { start, in_window, first_token, token_count, ref mut histogram, .. } = self.open;
+        self.looks_like_text.get_or_insert_with(|| looks_like_text(histogram));
+        histogram.litlen[END_OF_BLOCK] = 1;
+        let tokens = first_token..first_token + token_count;
+        let block = Block { span: start..end, in_window, tokens, histogram, dynamic: None, then };
+        if self.dynamic_codes {
+            let lengths = Lengths::for_histogram(self.cpu, histogram);
+            writer.submit(Block { dynamic: Some((&lengths, &Header::new(self.cpu, &lengths))), ..block });
+        } else {
+            writer.submit(block);
+        }
+        self.open = OpenBlock::at(end);
+    }
+}
+
+/// Whether even the fixed codes save so much on `len` bytes that the writer could never choose to store them.
+#[inline(always)]
+fn surely_compresses(histogram: &Histogram, len: u64) -> bool {
+    let framing = BLOCK_START_BITS + u32::from(Lengths::FIXED.litlen[END_OF_BLOCK]);
+    u64::from(framing + Lengths::FIXED.cost(histogram) + histogram.extra_bits()) + STORED_HEADER_BITS <= len * 8
+}
+
+/// zlib's rule: text has a printable character or white space, and no control character that text never uses.
+pub(super) fn looks_like_text(histogram: &Histogram) -> bool {
+    let any = |bytes: core::ops::Range<usize>| histogram.litlen[bytes].iter().fold(0, |any, count| any | count) != 0;
+    !(any(0..7) || any(14..26) || any(28..32)) && (any(32..256) || any(9..11) || any(13..14))
+}
