@@ -41,20 +41,34 @@ struct Forwarded {
 }
 
 impl Forwarded {
-    fn to(&self, package: &str) -> Result<()> {
-        let mut cargo = cargo();
-        cargo.args(["run", "--release", "--package", package]);
-        if self.args.iter().any(|arg| arg == "--all-peers") {
-            cargo.args(["--features", "all-peers"]);
-        }
-        run(cargo.arg("--").args(&self.args))
+    fn to(&self, package: &str, features: &str) -> Result<()> {
+        run(cargo().args(["run", "--release", "--package", package, "--features", features, "--"]).args(&self.args))
+    }
+
+    fn has(&self, flag: &str) -> bool {
+        self.args.iter().any(|arg| arg == flag)
+    }
+
+    /// ISA-L and zlib-ng are built on request, and for `--check` if their build tools are there.
+    fn corpus_features(&self) -> Result<&'static str> {
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let missing: Vec<_> = ["nasm", "autoconf", "automake", "libtoolize", "make", "cmake"]
+            .into_iter()
+            .filter(|tool| !std::env::split_paths(&path).any(|folder| folder.join(tool).is_file()))
+            .collect();
+        ensure!(
+            missing.is_empty() || !self.has("--all-peers"),
+            "ISA-L and zlib-ng need {}; on Debian or Ubuntu: apt-get install nasm autoconf automake libtool make cmake",
+            missing.join(", ")
+        );
+        Ok(if missing.is_empty() && (self.has("--all-peers") || self.has("--check")) { "all-peers" } else { "" })
     }
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
-        Task::Corpus(args) => args.to("corpus"),
-        Task::Codes(args) => args.to("codes"),
+        Task::Corpus(args) => args.to("corpus", args.corpus_features()?),
+        Task::Codes(args) => args.to("codes", ""),
         Task::CliBench(args) => cli_bench::main(args),
         Task::Libz(args) => libz::main(args),
         Task::Dropin(args) => dropin::main(args),
