@@ -7,10 +7,10 @@ use core::fmt;
 use hyflate_cpu::Cpu;
 use hyflate_lz77::Window;
 
+use super::any_planner::AnyPlanner;
 use super::bits::Sink;
 use super::framing::{self, StreamHeader};
 use super::layout::Layout;
-use super::planner::Planner;
 use super::writer::{BlockWriter, Then};
 use super::{CompressError, CompressOptions, Flush};
 use crate::checksum::{self, Checksum};
@@ -51,14 +51,17 @@ enum Phase {
 /// ```
 pub struct Compressor {
     options: CompressOptions,
+    allocator: AllocatorRef,
     window: Window,
-    planner: Planner,
+    planner: AnyPlanner,
     writer: BlockWriter,
     header: StreamHeader,
     checksum: Checksum,
     phase: Phase,
     /// The strongest flush since the last input.
     flushed: Flush,
+    /// What an earlier planner of this stream made of the first block.
+    looked_like_text: Option<bool>,
     total_in: u64,
     total_out: u64,
 }
@@ -76,17 +79,18 @@ impl Compressor {
     pub fn new_in(options: CompressOptions, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
         let cpu = Cpu::at_most(options.max_tier);
         let layout = Layout::new(options.window_bits, options.memory_level);
-        let mut planner = Planner::new_in(cpu, layout, allocator)?;
-        planner.configure(options.level, options.strategy);
+        let (planner, window) = AnyPlanner::with_window(options, allocator)?;
         Ok(Self {
             options,
-            window: Window::new_in(options.window_bits.size(), layout.window_capacity, allocator)?,
+            allocator,
+            window,
             planner,
             writer: BlockWriter::new_in(cpu, layout.staging_len, allocator)?,
             header: StreamHeader::new_in(allocator),
             checksum: Checksum::new(options.format, cpu),
             phase: Phase::Fresh,
             flushed: Flush::None,
+            looked_like_text: None,
             total_in: 0,
             total_out: 0,
         })
@@ -95,6 +99,7 @@ impl Compressor {
     /// A copy, in mid-stream too, that takes all its memory from `allocator`.
     pub fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
         Ok(Self {
+            allocator,
             window: self.window.try_clone_in(allocator)?,
             planner: self.planner.try_clone_in(allocator)?,
             writer: self.writer.try_clone_in(allocator)?,
@@ -115,6 +120,7 @@ impl Compressor {
         self.planner.configure(self.options.level, self.options.strategy);
         self.writer.reset();
         self.header.reset();
+        self.looked_like_text = None;
         self.checksum = Checksum::new(self.options.format, Cpu::at_most(self.options.max_tier));
         (self.phase, self.flushed, self.total_in, self.total_out) = (Phase::Fresh, Flush::None, 0, 0);
     }
@@ -228,13 +234,17 @@ impl Compressor {
             (Format::Zlib, _) => return Err(CompressError::AlreadyStarted),
             (Format::Raw, _) => self.check_flushed()?,
         }
-        let used = &dictionary[dictionary.len().saturating_sub(self.window.max_distance())..];
+        self.add_history(dictionary);
+        Ok(())
+    }
+
+    fn add_history(&mut self, bytes: &[u8]) {
+        let used = &bytes[bytes.len().saturating_sub(self.window.max_distance())..];
         for piece in used.chunks(self.planner.wanted_len()) {
             self.window.push(piece, u64::MAX);
             self.window.advance(piece.len());
         }
         self.planner.restart(self.window.parsed());
-        Ok(())
     }
 
     fn check_flushed(&self) -> Result<(), CompressError> {
@@ -266,17 +276,37 @@ impl Compressor {
 
     /// Changes the level and strategy for the input that follows, and for later streams.
     ///
+    /// Levels 10 to 12 have other buffers than the rest, so a change between the two groups allocates.
+    ///
     /// # Errors
     /// [`CompressError::NotFlushed`] if they differ from the current ones while input is held back. Complete a
-    /// [`Flush::Block`] or a stronger flush first.
+    /// [`Flush::Block`] or a stronger flush first. [`CompressError::OutOfMemory`] if the allocator refuses.
     pub fn set_level(&mut self, level: Level, strategy: Strategy) -> Result<(), CompressError> {
         if (level, strategy) != (self.options.level, self.options.strategy) {
+            let options = self.options.level(level).strategy(strategy);
             if self.holds_input() {
                 return Err(CompressError::NotFlushed);
+            } else if self.planner.serves(level) {
+                self.planner.configure(level, strategy);
+            } else {
+                self.replace_planner(options)?;
             }
-            self.options = self.options.level(level).strategy(strategy);
-            self.planner.configure(level, strategy);
+            self.options = options;
         }
+        Ok(())
+    }
+
+    /// Changes to the other kind of planner, and moves the history into its window.
+    fn replace_planner(&mut self, options: CompressOptions) -> Result<(), CompressError> {
+        // A block that is partly written still reads the old tokens or the old window.
+        if self.writer.is_busy() {
+            return Err(CompressError::NotFlushed);
+        }
+        let (planner, window) = AnyPlanner::with_window(options, self.allocator)?;
+        self.looked_like_text = self.looks_like_text();
+        self.planner = planner;
+        let old_window = core::mem::replace(&mut self.window, window);
+        self.add_history(old_window.recent());
         Ok(())
     }
 
@@ -310,7 +340,7 @@ impl Compressor {
 
     /// Whether the literals of the first block look like text, or `None` before that block and at level 0.
     pub fn looks_like_text(&self) -> Option<bool> {
-        self.planner.looks_like_text()
+        self.looked_like_text.or(self.planner.looks_like_text())
     }
 
     /// The Adler-32 (zlib) or CRC-32 (gzip) of the input so far. Before a zlib stream begins, that of its dictionary.

@@ -1,0 +1,101 @@
+//! The parser's kernel for AVX2: 16 lengths in the 16-bit lanes of one vector.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+
+use hyflate_cpu::Avx2;
+
+use super::Prices;
+use super::matches::{LANES, NONE, Row};
+use super::parser::{BASE_DEPTH, Choice, Kernel};
+use crate::token::MIN_MATCH;
+
+pub(super) struct Vectors<'a> {
+    prices: &'a Prices,
+    /// The prices of distance symbols 0 to 15, and 16 to 31.
+    distances: [__m128i; 2],
+    row_lengths: __m256i,
+    /// The costs after each length of a row. A load would stall on the stores that have only just written them.
+    row_costs: __m256i,
+}
+
+impl<'a> Vectors<'a> {
+    #[inline(always)]
+    pub(super) fn new(_: Avx2, prices: &'a Prices) -> Self {
+        let distances = [load_bytes(&prices.distance), load_bytes(&prices.distance[LANES..])];
+        Self { prices, distances, row_lengths: load(&prices.length[MIN_MATCH..]), row_costs: load(&[0; LANES]) }
+    }
+}
+
+impl Kernel for Vectors<'_> {
+    #[inline(always)]
+    fn best_in_row(&mut self, row: Row, _: &[u16], base: u16) -> Choice {
+        // SAFETY: `self` was made from the proof of AVX2.
+        unsafe {
+            let nearest = _mm256_set1_epi16(base.wrapping_add(BASE_DEPTH) as i16);
+            let below = _mm256_permute2x128_si256::<0x20>(nearest, self.row_costs);
+            self.row_costs = _mm256_alignr_epi8::<14>(self.row_costs, below);
+
+            let symbols = load_bytes(&row);
+            let [low, high] = self.distances;
+            let is_high = _mm_slli_epi16::<3>(symbols);
+            let distances = _mm_blendv_epi8(_mm_shuffle_epi8(low, symbols), _mm_shuffle_epi8(high, symbols), is_high);
+            let missing = _mm256_cvtepi8_epi16(_mm_cmpeq_epi8(symbols, _mm_set1_epi8(NONE as i8)));
+            let prices = _mm256_adds_epu16(_mm256_or_si256(_mm256_cvtepu8_epi16(distances), missing), self.row_lengths);
+
+            let keys = _mm256_adds_epu16(_mm256_sub_epi16(self.row_costs, _mm256_set1_epi16(base as i16)), prices);
+            let least = least(keys);
+            let winners = _mm256_movemask_epi8(_mm256_cmpeq_epi16(keys, _mm256_broadcastw_epi16(least))) as u32;
+            let lane = (31 - winners.leading_zeros()) / 2;
+            Choice { key: _mm_cvtsi128_si32(least) as u16, len: MIN_MATCH + lane as usize }
+        }
+    }
+
+    #[inline(always)]
+    fn best_in_range(&self, min_len: usize, max_len: usize, costs: &[u16], base: u16) -> Choice {
+        const LANE_NUMBERS: [u16; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        // SAFETY: `self` was made from the proof of AVX2.
+        unsafe {
+            let (base, max_lens) = (_mm256_set1_epi16(base as i16), _mm256_set1_epi16(max_len as i16));
+            let mut lens = _mm256_add_epi16(load(&LANE_NUMBERS), _mm256_set1_epi16(min_len as i16));
+            let (mut best_keys, mut best_lens) = (_mm256_set1_epi16(-1), lens);
+            let mut len = min_len;
+            while len <= max_len {
+                let prices = _mm256_or_si256(load(&self.prices.length[len..]), _mm256_cmpgt_epi16(lens, max_lens));
+                let keys = _mm256_adds_epu16(_mm256_sub_epi16(load(&costs[len..]), base), prices);
+                best_keys = _mm256_min_epu16(best_keys, keys);
+                best_lens = _mm256_blendv_epi8(best_lens, lens, _mm256_cmpeq_epi16(best_keys, keys));
+                lens = _mm256_add_epi16(lens, _mm256_set1_epi16(LANES as i16));
+                len += LANES;
+            }
+            let least_key = least(best_keys);
+            let winners =
+                _mm256_and_si256(best_lens, _mm256_cmpeq_epi16(best_keys, _mm256_broadcastw_epi16(least_key)));
+            let longest = !_mm_cvtsi128_si32(least(_mm256_xor_si256(winners, _mm256_set1_epi16(-1)))) as u16;
+            Choice { key: _mm_cvtsi128_si32(least_key) as u16, len: longest.into() }
+        }
+    }
+}
+
+/// The least of all lanes, in the lowest.
+///
+/// # Safety
+/// AVX2 must be present.
+#[inline(always)]
+unsafe fn least(lanes: __m256i) -> __m128i {
+    // SAFETY: the caller vouches for AVX2.
+    unsafe { _mm_minpos_epu16(_mm_min_epu16(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256::<1>(lanes))) }
+}
+
+#[inline(always)]
+fn load(items: &[u16]) -> __m256i {
+    // SAFETY: the slice has the size of the vector, for which any bits are valid.
+    unsafe { items[..LANES].as_ptr().cast::<__m256i>().read_unaligned() }
+}
+
+#[inline(always)]
+fn load_bytes(items: &[u8]) -> __m128i {
+    // SAFETY: the slice has the size of the vector, for which any bits are valid.
+    unsafe { items[..LANES].as_ptr().cast::<__m128i>().read_unaligned() }
+}

@@ -1,0 +1,13 @@
+//! Levels 10 to 12: the search for the smallest output.
+//!
+//! The [`Planner`] gathers a chunk of input and has its matches found once. `chunk` then parses it many times, with
+//! prices from `model` that follow the last parse, while `split` moves the ends of its blocks.
+
+mod chunk;
+mod cost;
+mod effort;
+mod model;
+mod planner;
+mod split;
+
+pub(super) use planner::Planner;
