@@ -1,5 +1,9 @@
 //! The checksums of the zlib and gzip formats.
 
+mod combine;
+
+pub use combine::{adler32_combine, crc32_combine};
+
 use crate::Format;
 use hyflate_cpu::Cpu;
 
