@@ -1,0 +1,110 @@
+//! The hybrid Huffman builder against the heap alone, on histograms with 285 used symbols.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::hint::black_box;
+use std::time::Instant;
+
+use anyhow::{Result, anyhow};
+use datasets::Set;
+use hyflate_huffman::{Cpu, Error, hybrid};
+use testkit::parse::{self, Token};
+
+use super::verdict::{Figure, Goal, Verdict};
+use crate::engines::Engines;
+use crate::race::Track;
+use crate::setting::Engine;
+
+const SYMBOLS: usize = 285;
+/// As many as a block of zlib's holds.
+const BLOCK_TOKENS: usize = 16 << 10;
+/// Too many for a branch predictor to learn.
+const HISTOGRAMS: usize = 1000;
+const ROUNDS: usize = 15;
+const DEFLATE_LIMIT: u8 = 15;
+/// No tree over `BLOCK_TOKENS` is this deep.
+const NO_LIMIT: u8 = 30;
+
+type Histogram = [u32; SYMBOLS];
+
+pub fn judge() -> Result<[Verdict; 2]> {
+    let (histograms, cpu) = (histograms()?, Cpu::detect());
+    let (mut heap_seconds, mut hybrid_seconds) = (f64::MAX, f64::MAX);
+    for _ in 0..ROUNDS {
+        let seconds =
+            time(&histograms, |weights, lengths| hybrid::code_lengths(Cpu::PORTABLE, weights, DEFLATE_LIMIT, lengths))?;
+        heap_seconds = heap_seconds.min(seconds);
+        let seconds = time(&histograms, |weights, lengths| hybrid::code_lengths(cpu, weights, DEFLATE_LIMIT, lengths))?;
+        hybrid_seconds = hybrid_seconds.min(seconds);
+    }
+    let mut costly = Vec::new();
+    for (number, weights) in histograms.iter().enumerate() {
+        let mut lengths = [0; SYMBOLS];
+        hybrid::code_lengths(cpu, weights, NO_LIMIT, &mut lengths)?;
+        let cost: u32 = weights.iter().zip(lengths).map(|(weight, len)| weight * u32::from(len)).sum();
+        costly.extend((cost != optimal_cost(weights)).then(|| format!("histogram {number}")));
+    }
+    let verdict = |what: &str, goal, figure: Figure| Verdict {
+        what: format!("Hybrid builder, {SYMBOLS} symbols: {what}"),
+        set: Set::Classic,
+        goal,
+        figure: Ok(figure),
+    };
+    Ok([
+        verdict("codes that are not optimal", Goal::NoException, costly.into_iter().collect()),
+        verdict("speed over the heap", Goal::Faster(2.0), (heap_seconds / hybrid_seconds).into()),
+    ])
+}
+
+fn time(histograms: &[Histogram], build: impl Fn(&[u32], &mut [u8]) -> Result<(), Error>) -> Result<f64> {
+    let (mut lengths, start) = ([0; SYMBOLS], Instant::now());
+    histograms.iter().try_for_each(|weights| build(black_box(weights), black_box(&mut lengths)))?;
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// Counts stretches of zlib's tokens for classic, keeps those with the most symbols, and adds the missing ones once.
+fn histograms() -> Result<Vec<Histogram>> {
+    let engines = Engines::default();
+    let mut track = Track::new(&engines, Set::Classic, datasets::load(Set::Classic)?);
+    let mut symbols = Vec::new();
+    for stream in track.streams(Engine::Zlib.at(6))? {
+        let stream = parse::parse(&stream[2..], &[]).map_err(|error| anyhow!("{error:?}"))?;
+        symbols.extend(stream.blocks.iter().flat_map(|block| &block.tokens).map(symbol));
+    }
+    let count = |stretch: &[usize]| {
+        let mut weights = [0; SYMBOLS];
+        stretch.iter().for_each(|&symbol| weights[symbol] += 1);
+        weights
+    };
+    let step = symbols.len() / (4 * HISTOGRAMS);
+    let mut all: Vec<Histogram> = symbols.windows(BLOCK_TOKENS).step_by(step).map(count).collect();
+    all.sort_by_cached_key(|weights| weights.iter().filter(|&&weight| weight == 0).count());
+    all.truncate(HISTOGRAMS);
+    // Neighbours overlap, so they must not follow each other.
+    let mut rng = testkit::Rng::new(0);
+    (1..all.len()).for_each(|index| all.swap(index, rng.below(index + 1)));
+    Ok(all.into_iter().map(|weights| weights.map(|weight| weight.max(1))).collect())
+}
+
+/// The token's literal/length symbol. The length 258 is counted with those just below it.
+fn symbol(token: &Token) -> usize {
+    match *token {
+        Token::Literal(byte) => byte.into(),
+        Token::Match { len, .. } => {
+            let excess = usize::from(len) - 3;
+            let extra_bits = (excess | 4).ilog2() as usize - 2;
+            257 + 4 * extra_bits + (excess >> extra_bits)
+        }
+    }
+}
+
+/// Huffman's cost is the sum of the weights of the inner nodes.
+fn optimal_cost(weights: &[u32]) -> u32 {
+    let mut nodes: BinaryHeap<_> = weights.iter().copied().map(Reverse).collect();
+    let mut cost = 0;
+    while let (Some(Reverse(a)), Some(Reverse(b))) = (nodes.pop(), nodes.pop()) {
+        cost += a + b;
+        nodes.push(Reverse(a + b));
+    }
+    cost
+}
