@@ -1,40 +1,76 @@
-//! Huffman's algorithm, with a length limit kept by adjusting the counts per length.
+//! Huffman codes with a length limit, by the method that suits the CPU and the input.
+//!
+//! [`heap_or_array_min`] is the hybrid of Guilford and Gopal, "Fast Computation of Huffman Codes" (Intel, 2016), which
+//! trades the heap's comparisons for vector minima. [`code_lengths`] takes that trade to its end and is faster at every
+//! size: a network of vector minima orders all the leaves at once, after which the two lightest nodes are always at
+//! the heads of two queues. Both give the same lengths, on every CPU.
+//!
+//! A tree that is too deep is cut by adjusting the number of codewords of each length. The code is then still complete,
+//! but may cost more than that of [`package_merge`](crate::package_merge).
+//!
+//! ```
+//! use hyflate_huffman::{Cpu, hybrid};
+//!
+//! let (weights, mut lengths) = ([4, 1, 3, 7, 15, 2, 25, 9], [0; 8]);
+//! hybrid::code_lengths(Cpu::detect(), &weights, 15, &mut lengths)?;
+//! assert_eq!(lengths, [3, 5, 4, 3, 2, 5, 2, 3]);
+//! hybrid::code_lengths(Cpu::detect(), &weights, 4, &mut lengths)?;
+//! assert_eq!(lengths, [4, 4, 4, 3, 2, 4, 2, 3]);
+//! # Ok::<(), hyflate_huffman::Error>(())
+//! ```
 
 #![forbid(unsafe_code)]
 
-use alloc::vec;
+use crate::scratch::{FEW_SYMBOLS, Scratch};
+use crate::tree::{self, NO_NODE};
+use crate::{Cpu, Error, array_min, heap, sort};
 
-use crate::{Cpu, Error, tree};
+/// The most used symbols for which Guilford and Gopal found the heap faster than the array-minimum.
+const HEAP_LIMIT: usize = 140;
 
-/// Writes each symbol's code length: 0 for a weight of 0, and 1 for a lone used symbol.
-pub fn code_lengths(_: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
-    match weights.len() {
-        ..=288 => build(weights, max_len, lengths, &mut [0; 288], &mut [0; 288], &mut [0; 288]),
-        len => build(weights, max_len, lengths, &mut vec![0; len], &mut vec![0; len], &mut vec![0; len]),
+/// Writes each symbol's code length: 0 for a weight of 0, and 1 for a lone used symbol. Of two symbols of one
+/// weight, the later never gets the longer codeword. Nothing is allocated for up to 288 symbols.
+///
+/// # Errors
+/// [`Error::SizeMismatch`] unless there is one length per weight, [`Error::LimitTooSmall`] for more than
+/// 2<sup>`max_len`</sup> used symbols, and [`Error::Overflow`] for 2<sup>31</sup> symbols or more.
+pub fn code_lengths(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
+    tree::check_sizes(weights, lengths)?;
+    cpu.run(
+        #[inline(always)]
+        || match weights.len() {
+            ..=FEW_SYMBOLS => by_sorting::<{ sort::SHORT }>(cpu, weights, max_len, lengths),
+            _ => by_sorting::<{ sort::LONG }>(cpu, weights, max_len, lengths),
+        },
+    )
+}
+
+/// Writes the same lengths as [`code_lengths`], by the [`heap`] up to 140 used symbols and by [`array_min`] above.
+///
+/// # Errors
+/// Those of [`heap::code_lengths`].
+pub fn heap_or_array_min(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
+    if weights.iter().map(|&weight| usize::from(weight > 0)).sum::<usize>() > HEAP_LIMIT {
+        array_min::code_lengths(cpu, weights, max_len, lengths)
+    } else {
+        heap::code_lengths(weights, max_len, lengths)
     }
 }
 
-fn build(
-    weights: &[u32],
-    max_len: u8,
-    lengths: &mut [u8],
-    leaves: &mut [u64],
-    sums: &mut [u64],
-    heads: &mut [u32],
-) -> Result<(), Error> {
-    if weights.len() != lengths.len() {
-        return Err(Error::SizeMismatch);
-    }
-    let mut used = 0;
-    for (symbol, (&weight, len)) in weights.iter().zip(&mut *lengths).enumerate() {
-        leaves[used] = u64::from(weight) << 32 | symbol as u64;
-        *len = u8::from(weight > 0);
-        used += usize::from(weight > 0);
-    }
+#[inline(always)]
+fn by_sorting<const N: usize>(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
+    let len = weights.len() + sort::SPARE;
+    let (mut symbols, mut leaves) = (Scratch::<_, N>::filled(u32::MAX), Scratch::<_, N>::filled(0));
+    let (symbols, leaves) = (symbols.at_least(len), leaves.at_least(len));
+    let used = sort::used_symbols(cpu, weights, symbols, leaves);
     tree::check_limit(used, max_len)?;
-    if used > 2 {
-        leaves[..used].sort_unstable();
-        tree::assign(&leaves[..used], sums, heads, max_len, lengths);
+    if used <= 2 {
+        tree::one_bit_each(weights, lengths);
+        return Ok(());
     }
+    let mut inner = Scratch::<_, N>::filled(0);
+    let inner = inner.at_least(len);
+    tree::pair_sorted(leaves, used, Scratch::<_, N>::filled(NO_NODE).at_least(len), inner);
+    tree::finish(&symbols[..used], inner, max_len, Scratch::<_, N>::filled(0).at_least(len), lengths);
     Ok(())
 }

@@ -1,49 +1,159 @@
-//! From leaves in order of weight to the number of codewords of each length, and limiting those counts.
+//! What every builder of Huffman codes shares: the order of nodes, and the way from a tree to code lengths.
+//!
+//! Nodes are ordered by weight. Among equal weights, leaves come first, by symbol, and then inner nodes, by age.
+//! Huffman's algorithm pairs off the nodes in this order, so the whole tree is told by two lists: the `symbols` of the
+//! leaves in order, and `inner[k]`, the number of inner nodes in the first `k` pairs. If the first `k` pairs are the
+//! nodes at some depth or below, then the first `inner[k]` pairs are those at the next depth or below.
 
 #![forbid(unsafe_code)]
 
 use crate::Error;
 
-/// Checks what every length-limited builder needs of its arguments.
+/// Stands for the weight of a node that does not exist.
+pub(crate) const NO_NODE: u64 = u64::MAX;
+/// Weights grow at least like Fibonacci numbers from a leaf to the root, and the 94th does not fit in 64 bits.
+pub(crate) const MAX_DEPTH: usize = 92;
+
+/// Checks that there is a length for each weight, and that the nodes of a tree can be numbered in 32 bits.
+#[inline(always)]
+pub(crate) fn check_sizes(weights: &[u32], lengths: &[u8]) -> Result<(), Error> {
+    if weights.len() != lengths.len() {
+        return Err(Error::SizeMismatch);
+    }
+    if i32::try_from(weights.len()).is_ok() { Ok(()) } else { Err(Error::Overflow) }
+}
+
+/// Checks that `used` codewords of at most `max_len` bits exist.
+#[inline(always)]
 pub(crate) fn check_limit(used: usize, max_len: u8) -> Result<(), Error> {
     let fits = used == 0 || (max_len > 0 && (used - 1).checked_shr(max_len.into()).unwrap_or(0) == 0);
     if fits { Ok(()) } else { Err(Error::LimitTooSmall) }
 }
 
-/// Runs Huffman's algorithm on `leaves` (weight above, symbol in the low half) and writes their lengths.
-pub(crate) fn assign(leaves: &[u64], sums: &mut [u64], heads: &mut [u32], max_len: u8, lengths: &mut [u8]) {
-    let used = leaves.len();
-    let (mut leaf, mut head) = (0, 0);
-    for node in 0..used - 1 {
-        heads[node] = head as u32;
-        sums[node] = 0;
-        for _ in 0..2 {
-            if leaf < used && (head == node || leaves[leaf] >> 32 <= sums[head]) {
-                sums[node] += leaves[leaf] >> 32;
-                leaf += 1;
-            } else {
-                sums[node] += sums[head];
-                head += 1;
-            }
+/// Writes the lengths for at most two used symbols, which need no tree.
+pub(crate) fn one_bit_each(weights: &[u32], lengths: &mut [u8]) {
+    lengths.iter_mut().zip(weights).for_each(|(len, &weight)| *len = u8::from(weight > 0));
+}
+
+/// The weight of the next pair from two sorted queues, and how many of the two nodes come from `sums`.
+/// Each queue must go on for two entries, if need be with [`NO_NODE`].
+#[inline(always)]
+pub(crate) fn next_pair(leaves: &[u64], leaf: u32, sums: &[u64], sum: u32) -> (u64, u32) {
+    let (leaf, sum) = (leaf as usize, sum as usize);
+    let (leaves, sums) = (&leaves[leaf..leaf + 2], &sums[sum..sum + 2]);
+    // Comparing crosswise picks both nodes at once, and without a branch.
+    let weight = leaves[0].min(sums[1]) + leaves[1].min(sums[0]);
+    (weight, u32::from(sums[1] < leaves[0]) + u32::from(sums[0] < leaves[1]))
+}
+
+/// Van Leeuwen's two-queue form of Huffman's algorithm. `sums` starts as [`NO_NODE`]s and gets the inner weights.
+#[inline(always)]
+pub(crate) fn pair_sorted(leaves: &[u64], used: usize, sums: &mut [u64], inner: &mut [u32]) {
+    let (mut leaf, mut sum) = (0, 0);
+    for (pair, inner) in inner[1..used].iter_mut().enumerate() {
+        let (weight, taken) = next_pair(leaves, leaf, sums, sum);
+        sums[pair] = weight;
+        sum += taken;
+        leaf = leaf + 2 - taken;
+        *inner = sum;
+    }
+}
+
+/// Walks down from the root, and adds 1 to `steps` at the rank of the heaviest leaf at or below each depth.
+/// `inner` gives the count for a depth and a number of pairs. Returns whether the tree ends within `max_len`.
+#[inline(always)]
+pub(crate) fn mark_depths(max_len: u8, steps: &mut [u8], inner: impl Fn(usize, usize) -> u32) -> bool {
+    let mut pairs = steps.len() - 1;
+    for depth in 0..usize::from(max_len) {
+        let below = inner(depth, pairs) as usize;
+        steps[2 * pairs - below - 1] += 1;
+        pairs = below;
+        if pairs == 0 {
+            return true;
         }
     }
-    let mut counts = [0; 96];
-    let (mut first, mut end, mut left, mut depth) = (used - 2, used - 1, used, 1);
-    while first > 0 && depth < usize::from(max_len) {
-        (first, end) = (heads[first] as usize, first);
-        counts[depth] = left - (2 * end - first);
-        left -= counts[depth];
-        depth += 1;
+    false
+}
+
+/// Gives each symbol the sum of the `steps` from its rank up, and the unused symbols 0.
+#[inline(always)]
+pub(crate) fn write_lengths(symbols: &[u32], steps: &[u8], lengths: &mut [u8]) {
+    lengths.fill(0);
+    let mut len = 0;
+    for (&symbol, &step) in symbols.iter().zip(steps).rev() {
+        len += step;
+        lengths[symbol as usize] = len;
     }
-    counts[depth] = left;
-    for _ in 2 * (end - first)..left {
-        let len = (1..depth).rfind(|&len| counts[len] > 0).expect("the limit was checked");
+}
+
+/// Writes the lengths of a tree, cut to `max_len`. `steps` is zeroed working memory.
+#[inline(always)]
+pub(crate) fn finish(symbols: &[u32], inner: &[u32], max_len: u8, steps: &mut [u8], lengths: &mut [u8]) {
+    let steps = &mut steps[..symbols.len()];
+    if !mark_depths(max_len, steps, |_, pairs| inner[pairs]) {
+        adjust_counts(inner, max_len.into(), steps);
+    }
+    write_lengths(symbols, steps, lengths);
+}
+
+/// Marks `steps` anew for a tree that is too deep. Each leaf for which the last level has no room becomes the
+/// sibling of the deepest leaf that can still move down.
+#[cold]
+fn adjust_counts(inner: &[u32], max_len: usize, steps: &mut [u8]) {
+    let mut counts = [0; MAX_DEPTH + 1];
+    let (mut pairs, mut left) = (steps.len() - 1, steps.len());
+    for count in &mut counts[1..max_len] {
+        pairs = inner[pairs] as usize;
+        *count = left - (2 * pairs - inner[pairs] as usize);
+        left -= *count;
+    }
+    counts[max_len] = left;
+    let room = 2 * (pairs - inner[pairs] as usize);
+    for _ in room..left {
+        let len = (1..max_len).rfind(|&len| counts[len] > 0).expect("the limit was checked");
         counts[len] -= 1;
         counts[len + 1] += 2;
-        counts[depth] -= 1;
+        counts[max_len] -= 1;
     }
-    let mut leaves = leaves.iter();
-    for len in (1..=depth).rev() {
-        leaves.by_ref().take(counts[len]).for_each(|&leaf| lengths[leaf as u32 as usize] = len as u8);
+    steps.fill(0);
+    let mut leaves = 0;
+    for count in counts[1..=max_len].iter().rev() {
+        leaves += count;
+        steps[leaves - 1] += 1;
+    }
+}
+
+/// Collects the two lists from a builder that finds the lightest nodes one pair at a time.
+/// Leaves are numbered by their symbols, and inner nodes from the size of the alphabet on.
+pub(crate) struct Recorder<'a> {
+    /// Needs a spare entry, which inner nodes are written to.
+    symbols: &'a mut [u32],
+    inner: &'a mut [u32],
+    alphabet: u32,
+    leaves: usize,
+    pairs: usize,
+}
+
+impl<'a> Recorder<'a> {
+    #[inline(always)]
+    pub(crate) fn new(alphabet: usize, symbols: &'a mut [u32], inner: &'a mut [u32]) -> Self {
+        Self { symbols, inner, alphabet: alphabet as u32, leaves: 0, pairs: 0 }
+    }
+
+    /// Notes the next two nodes, and returns the number of their parent.
+    #[inline(always)]
+    pub(crate) fn join(&mut self, nodes: [u32; 2]) -> u32 {
+        for node in nodes {
+            self.symbols[self.leaves] = node;
+            self.leaves += usize::from(node < self.alphabet);
+        }
+        self.pairs += 1;
+        self.inner[self.pairs] = (2 * self.pairs - self.leaves) as u32;
+        self.alphabet + self.pairs as u32 - 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn finish(self, max_len: u8, steps: &mut [u8], lengths: &mut [u8]) {
+        finish(&self.symbols[..self.leaves], self.inner, max_len, steps, lengths);
     }
 }
