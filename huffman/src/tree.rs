@@ -157,3 +157,13 @@ impl<'a> Recorder<'a> {
         finish(&self.symbols[..self.leaves], self.inner, max_len, steps, lengths);
     }
 }
+
+/// The depth of each node, where a parent comes after its children and the root is the one past the end.
+#[cfg(feature = "toolkit")]
+pub(crate) fn depths(parents: &[usize]) -> alloc::vec::Vec<u8> {
+    let mut depths = alloc::vec![0; parents.len() + 1];
+    for (node, &parent) in parents.iter().enumerate().rev() {
+        depths[node] = depths[parent] + 1;
+    }
+    depths
+}

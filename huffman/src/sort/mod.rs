@@ -37,6 +37,28 @@ pub(crate) fn used_symbols(cpu: Cpu, weights: &[u32], symbols: &mut [u32], leave
     used
 }
 
+/// Runs `build` on the used symbols in order and their weights, after writing the lengths for at most two of them.
+/// For more than two, `build` must write the length of each.
+#[cfg(feature = "toolkit")]
+pub(crate) fn build_with(
+    weights: &[u32],
+    lengths: &mut [u8],
+    build: impl FnOnce(&[u32], &mut [u64], &mut [u8]),
+) -> Result<(), crate::Error> {
+    use crate::{scratch::Scratch, tree};
+
+    tree::check_sizes(weights, lengths)?;
+    let len = weights.len() + SPARE;
+    let (mut symbols, mut leaves) = (Scratch::<_, LONG>::filled(u32::MAX), Scratch::<_, LONG>::filled(0));
+    let (symbols, leaves) = (symbols.at_least(len), leaves.at_least(len));
+    let used = used_symbols(Cpu::detect(), weights, symbols, leaves);
+    tree::one_bit_each(weights, lengths);
+    if used > 2 {
+        build(&symbols[..used], &mut leaves[..used], lengths);
+    }
+    Ok(())
+}
+
 /// Sorts the keys of the used symbols and returns their number, if all fit in 32 bits.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
