@@ -1,0 +1,88 @@
+//! `compress` and `uncompress`: a whole zlib stream in one call.
+
+use core::ffi::{c_int, c_ulong};
+
+use allocator_api2::alloc::Global;
+use hyflate::{Cause, Compressor, Decompressor, Flush, Format, Pause, Status, compress_bound};
+
+use crate::deflate::settings::{self, DEFAULT_MEMORY_LEVEL, MAX_WINDOW_BITS};
+use crate::inflate::inflater::{self, Step};
+use crate::state::contain;
+use crate::{Code, Z_DEFAULT_COMPRESSION, raw};
+
+/// The most that [`compress`] and [`compress2`] make of `len` bytes.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub extern "C" fn compressBound(len: c_ulong) -> c_ulong {
+    compress_bound(len as usize, Format::Zlib).try_into().unwrap_or(c_ulong::MAX)
+}
+
+/// [`compress2`] at the default level.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub unsafe extern "C" fn compress(target: *mut u8, target_len: *mut c_ulong, source: *const u8, len: c_ulong) -> Code {
+    // SAFETY: the crate's contract.
+    unsafe { compress2(target, target_len, source, len, Z_DEFAULT_COMPRESSION) }
+}
+
+/// Compresses `source` into `target`. `target_len` gives its room, and takes the length that was written.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub unsafe extern "C" fn compress2(
+    target: *mut u8,
+    target_len: *mut c_ulong,
+    source: *const u8,
+    source_len: c_ulong,
+    level: c_int,
+) -> Code {
+    // SAFETY: the crate's contract.
+    let Some(target_len) = (unsafe { target_len.as_mut() }) else { return Code::StreamError };
+    let room = core::mem::take(target_len);
+    // SAFETY: the crate's contract.
+    let buffers = unsafe { raw::bytes(source, source_len as usize).zip(raw::room(target, room as usize)) };
+    let work = || {
+        let (input, output) = buffers?;
+        let options = settings::options(level, MAX_WINDOW_BITS, DEFAULT_MEMORY_LEVEL, 0)?;
+        let Ok(mut compressor) = Compressor::new_in(options, &Global) else { return Some(Code::MemError) };
+        let progress = compressor.compress(input, output, Flush::Finish).ok()?;
+        *target_len = progress.written as c_ulong;
+        Some(if progress.status == Status::Finished { Code::Ok } else { Code::BufError })
+    };
+    contain(work).flatten().unwrap_or(Code::StreamError)
+}
+
+/// [`uncompress2`], without word of how much of `source` was used.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub unsafe extern "C" fn uncompress(
+    target: *mut u8,
+    target_len: *mut c_ulong,
+    source: *const u8,
+    mut source_len: c_ulong,
+) -> Code {
+    // SAFETY: the crate's contract.
+    unsafe { uncompress2(target, target_len, source, &mut source_len) }
+}
+
+/// Decodes the stream at the start of `source` into `target`. Each length takes the bytes that were used.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub unsafe extern "C" fn uncompress2(
+    target: *mut u8,
+    target_len: *mut c_ulong,
+    source: *const u8,
+    source_len: *mut c_ulong,
+) -> Code {
+    // SAFETY: the crate's contract. The lengths stay behind pointers, because callers may pass one variable as both.
+    let work = || unsafe {
+        let input = raw::bytes(source, *source_len.as_ref()? as usize)?;
+        let output = raw::room(target, *target_len.as_ref()? as usize)?;
+        let Ok(mut decompressor) = Decompressor::new_in(inflater::options(MAX_WINDOW_BITS)?, &Global) else {
+            return Some(Code::MemError);
+        };
+        let step = Step::take(&mut decompressor, input, output, Pause::Never);
+        (*source_len, *target_len) = (step.consumed as c_ulong, step.written as c_ulong);
+        Some(match step.outcome {
+            Ok(Status::Finished) => Code::Ok,
+            Ok(Status::NeedsOutput) => Code::BufError,
+            Err(Cause::OutOfMemory) => Code::MemError,
+            Ok(_) | Err(_) => Code::DataError,
+        })
+    };
+    contain(work).flatten().unwrap_or(Code::StreamError)
+}

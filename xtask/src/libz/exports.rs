@@ -1,0 +1,25 @@
+//! The library's symbols and version nodes, from `capi/exports.txt`.
+
+use std::fmt::Write;
+
+const LIST: &str = include_str!("../../../capi/exports.txt");
+/// What stands in the list for the symbols without a version.
+const NO_NODE: &str = "none";
+
+fn lines() -> impl Iterator<Item = (&'static str, &'static str)> {
+    LIST.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(": "))
+}
+
+pub fn symbols() -> impl Iterator<Item = &'static str> {
+    lines().flat_map(|(_, symbols)| symbols.split(' '))
+}
+
+/// The linker's version script. It cannot say "global, without a version", and so it hides nothing.
+pub fn version_script() -> String {
+    let (mut script, mut parent) = (String::new(), "");
+    for (node, symbols) in lines().filter(|&(node, _)| node != NO_NODE) {
+        _ = writeln!(script, "{node} {{ global: {}; }} {parent};", symbols.replace(' ', "; "));
+        parent = node;
+    }
+    script
+}
