@@ -1,1 +1,46 @@
-//! Threads, BGZF and random access.
+//! Threaded compression and decompression, BGZF, and random access to gzip files.
+//!
+//! | To | Use |
+//! |---|---|
+//! | write one ordinary stream on all cores | [`compress`] |
+//! | write BGZF, the blocked gzip of bgzip and tabix | [`compress_bgzf`] |
+//! | decode any stream, and BGZF on all cores | [`decompress`] |
+//! | decode an ordinary gzip file on all cores | [`Index`] and [`decompress_indexed`] |
+//! | read parts of a gzip or BGZF file | [`Index`] and [`SeekReader`] |
+//!
+//! No result depends on the number of threads, and the memory for data does not grow with the input. The reader is used
+//! only on the calling thread. Threads start once there is work for them, and have ended when a call returns. So if
+//! one of them fails while the reader waits for input, the call returns when that read does.
+//!
+//! ```
+//! use hyflate::parallel::{self, Options};
+//! use hyflate::{CompressOptions, DecompressOptions, Format};
+//!
+//! let text = b"to be or not to be".repeat(100_000);
+//! let (mut stream, mut restored) = (Vec::new(), Vec::new());
+//! parallel::compress(&text[..], &mut stream, CompressOptions::new(Format::Gzip), None, Options::new())?;
+//! parallel::decompress(&stream[..], &mut restored, DecompressOptions::detect(), Options::new())?;
+//! assert_eq!(restored, text);
+//! # Ok::<(), parallel::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod bgzf;
+mod buffer;
+mod chunks;
+mod compress;
+mod decompress;
+mod error;
+mod index;
+mod members;
+mod options;
+mod pipeline;
+mod sequential;
+
+pub use bgzf::compress_bgzf;
+pub use compress::compress;
+pub use decompress::{decompress, decompress_indexed};
+pub use error::Error;
+pub use index::{Index, SeekReader};
+pub use options::{Options, Summary, Trailing};

@@ -1,0 +1,126 @@
+//! Writes one ordinary stream from chunks that are compressed side by side.
+//!
+//! Each chunk becomes raw blocks, with the input before it as the dictionary. All but the last end with a sync flush,
+//! so that they can be joined at byte boundaries. The checksums of the chunks are combined into that of the stream.
+
+use std::io::{Read, Write};
+
+use super::buffer::Buffer;
+use super::chunks::{Chunk, Chunks};
+use super::options::Offsets;
+use super::pipeline::{self, Filled};
+use super::{Error, Options, Summary};
+use crate::checksum::{adler32, adler32_combine, crc32, crc32_combine};
+use crate::{CompressOptions, Compressor, Flush, Format, GzipHeader, MemoryLevel, Status, compress_bound};
+
+/// Enough for a flush marker, a trailer or a usual header.
+const FRAMING_ROOM: usize = 256;
+
+#[derive(Default)]
+struct Job {
+    chunk: Chunk,
+    output: Buffer,
+    checksum: u32,
+}
+
+/// Compresses all of `reader` into one stream or gzip member, and flushes `writer`.
+///
+/// The bytes are the same for any number of threads. For input that fits one chunk they are a [`Compressor`]'s; each
+/// further chunk adds some tens of bytes. Each thread takes a compressor and up to about three times the chunk length.
+///
+/// # Errors
+/// If reading or writing fails, or `header` is refused as by [`Compressor::set_gzip_header`].
+pub fn compress(
+    reader: impl Read,
+    mut writer: impl Write + Send,
+    stream: CompressOptions,
+    header: Option<&GzipHeader<'_>>,
+    options: Options,
+) -> Result<Summary, Error> {
+    let (format, mut header) = (stream.format, stream_header(stream, header)?);
+    let mut chunks = Chunks::new(reader, options);
+    let (mut total, mut checksum) = (Offsets::default(), checksum_of(format, &[]));
+
+    let fill = |job: &mut Job| {
+        if !chunks.next(&mut job.chunk)? {
+            return Ok(Filled::Nothing);
+        }
+        // The first job takes the header along.
+        job.output.extend(&header);
+        header.clear();
+        Ok(if job.chunk.is_last { Filled::Minor } else { Filled::Job })
+    };
+    let new_worker = || {
+        let mut compressor = Compressor::new(stream.format(Format::Raw));
+        move |Job { chunk, output, checksum }: &mut Job| {
+            *checksum = checksum_of(format, chunk.data());
+            compressor.reset();
+            if !chunk.history().is_empty() {
+                compressor.set_dictionary(chunk.history())?;
+            }
+            compress_into(
+                &mut compressor,
+                chunk.data(),
+                if chunk.is_last { Flush::Finish } else { Flush::Sync },
+                output,
+            )
+        }
+    };
+    let complete = |job: &mut Job| {
+        let len = job.chunk.data().len();
+        checksum = match format {
+            Format::Raw => 0,
+            Format::Zlib => adler32_combine(checksum, job.checksum, len as u64),
+            Format::Gzip => crc32_combine(checksum, job.checksum, len as u64),
+        };
+        if job.chunk.is_last {
+            append_trailer(format, checksum, total.plain + len as u64, &mut job.output);
+        }
+        total.advance(job.output.len(), len);
+        job.output.drain_to(&mut writer)
+    };
+    pipeline::run(&options, fill, new_worker, complete).map_err(|failure| failure.error)?;
+    writer.flush().map_err(Error::Write)?;
+    Ok(total.into_summary())
+}
+
+/// What a compressor writes before it has any input. Its memory level does not show there.
+fn stream_header(stream: CompressOptions, header: Option<&GzipHeader<'_>>) -> Result<Buffer, Error> {
+    let (mut compressor, mut bytes) = (Compressor::new(stream.memory_level(MemoryLevel::MIN)), Buffer::default());
+    header.map_or(Ok(()), |header| compressor.set_gzip_header(header))?;
+    compress_into(&mut compressor, &[], Flush::None, &mut bytes)?;
+    Ok(bytes)
+}
+
+fn compress_into(
+    compressor: &mut Compressor,
+    mut input: &[u8],
+    flush: Flush,
+    output: &mut Buffer,
+) -> Result<(), Error> {
+    loop {
+        let room = output.room(compress_bound(input.len(), Format::Raw) + FRAMING_ROOM);
+        let progress = compressor.compress(input, room, flush)?;
+        output.advance(progress.written);
+        input = &input[progress.consumed..];
+        if progress.status != Status::NeedsOutput {
+            return Ok(());
+        }
+    }
+}
+
+fn checksum_of(format: Format, data: &[u8]) -> u32 {
+    match format {
+        Format::Raw => 0,
+        Format::Zlib => adler32(1, data),
+        Format::Gzip => crc32(0, data),
+    }
+}
+
+pub(super) fn append_trailer(format: Format, checksum: u32, len: u64, output: &mut Buffer) {
+    match format {
+        Format::Raw => {}
+        Format::Zlib => output.extend(&checksum.to_be_bytes()),
+        Format::Gzip => output.extend([checksum.to_le_bytes(), (len as u32).to_le_bytes()].as_flattened()),
+    }
+}

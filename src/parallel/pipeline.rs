@@ -1,0 +1,174 @@
+//! Runs jobs on several threads, and completes them in order.
+//!
+//! The calling thread fills jobs, and workers do them. The worker that finds the oldest job done also completes it,
+//! which is to write its output. So output flows while the caller waits for input, without a thread of its own.
+
+use alloc::collections::{BTreeMap, VecDeque};
+use alloc::vec::Vec;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use super::{Error, Options};
+
+/// What came of filling a job.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Filled {
+    /// There are no more jobs, and this one is not used.
+    Nothing,
+    /// A job that is not worth starting the first thread for.
+    Minor,
+    Job,
+}
+
+/// The first failure in the order of the jobs.
+pub(super) struct Failure<J> {
+    pub(super) error: Error,
+    /// The jobs that were filled and not completed, in order.
+    pub(super) unfinished: Vec<J>,
+}
+
+/// Has each job from `fill` done by one of the workers that `new_worker` makes, and then hands it to `complete`.
+///
+/// Jobs are reused, and their number is bounded by that of the threads.
+pub(super) fn run<J: Default + Send, W: FnMut(&mut J) -> Result<(), Error>>(
+    options: &Options,
+    mut fill: impl FnMut(&mut J) -> Result<Filled, Error>,
+    new_worker: impl Fn() -> W + Sync,
+    complete: impl FnMut(&mut J) -> Result<(), Error> + Send,
+) -> Result<(), Failure<J>> {
+    let shared = Shared::new(complete);
+    let filling = thread::scope(|scope| {
+        let _closer = Closer(&shared);
+        let (mut thread_count, mut started, mut own_worker) = (None, 0, None);
+        for number in 0.. {
+            // Beyond one for each thread: some that wait for a slow job before them, one queued, and one being filled.
+            let Some(mut job) = shared.spare_job(number, started + started / 2 + 2) else { break };
+            let filled = fill(&mut job)?;
+            if filled == Filled::Nothing {
+                break;
+            }
+            if filled == Filled::Job || started > 0 {
+                let count = thread_count.get_or_insert_with(|| options.thread_count());
+                if *count > started.max(1) {
+                    match thread::Builder::new().spawn_scoped(scope, || shared.serve(&new_worker)) {
+                        Ok(_) => started += 1,
+                        Err(_) => *count = started,
+                    }
+                }
+            }
+            if started > 0 {
+                shared.submit(number, job);
+            } else {
+                let outcome = own_worker.get_or_insert_with(&new_worker)(&mut job);
+                shared.deliver(number, job, outcome);
+            }
+        }
+        Ok(())
+    });
+    let State { waiting, done, error, .. } = shared.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    // A caller may recover from a job's failure, which must not hide that input could not be read.
+    let Some(error) = filling.err().or(error) else { return Ok(()) };
+    let unfinished = done.into_values().map(|(job, _)| job).chain(waiting.into_iter().map(|(_, job)| job)).collect();
+    Err(Failure { error, unfinished })
+}
+
+struct State<J> {
+    waiting: VecDeque<(u64, J)>,
+    done: BTreeMap<u64, (J, Result<(), Error>)>,
+    spare: Vec<J>,
+    completed: u64,
+    /// No more jobs will come.
+    is_closed: bool,
+    /// After an error or a panic, no more work is done.
+    is_stopped: bool,
+    error: Option<Error>,
+}
+
+struct Shared<J, C> {
+    state: Mutex<State<J>>,
+    complete: Mutex<C>,
+    for_workers: Condvar,
+    for_caller: Condvar,
+}
+
+/// A panic stops the pipeline and is passed on by the scope, so a poisoned lock needs no second one.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<J: Default, C: FnMut(&mut J) -> Result<(), Error>> Shared<J, C> {
+    fn new(complete: C) -> Self {
+        let state = State {
+            waiting: VecDeque::new(),
+            done: BTreeMap::new(),
+            spare: Vec::new(),
+            completed: 0,
+            is_closed: false,
+            is_stopped: false,
+            error: None,
+        };
+        Self { state: state.into(), complete: complete.into(), for_workers: Condvar::new(), for_caller: Condvar::new() }
+    }
+
+    /// Waits until job `number` would make at most `max_open` that are not complete.
+    fn spare_job(&self, number: u64, max_open: usize) -> Option<J> {
+        let is_full = |state: &mut State<J>| number - state.completed >= max_open as u64 && !state.is_stopped;
+        let mut state = self.for_caller.wait_while(lock(&self.state), is_full).unwrap_or_else(PoisonError::into_inner);
+        (!state.is_stopped).then(|| state.spare.pop().unwrap_or_default())
+    }
+
+    fn submit(&self, number: u64, job: J) {
+        lock(&self.state).waiting.push_back((number, job));
+        self.for_workers.notify_one();
+    }
+
+    /// The life of a worker thread.
+    fn serve<W: FnMut(&mut J) -> Result<(), Error>>(&self, new_worker: impl Fn() -> W) {
+        let _closer = Closer(self);
+        let mut worker = new_worker();
+        while let Some((number, mut job)) = self.next_job() {
+            let outcome = worker(&mut job);
+            self.deliver(number, job, outcome);
+        }
+    }
+
+    fn next_job(&self) -> Option<(u64, J)> {
+        let is_idle = |state: &mut State<J>| state.waiting.is_empty() && !state.is_closed && !state.is_stopped;
+        let mut state = self.for_workers.wait_while(lock(&self.state), is_idle).unwrap_or_else(PoisonError::into_inner);
+        if state.is_stopped { None } else { state.waiting.pop_front() }
+    }
+
+    /// Takes a job that is done, and completes all whose turn it is. Only one thread at a time finds such a job.
+    fn deliver(&self, number: u64, job: J, outcome: Result<(), Error>) {
+        let mut state = lock(&self.state);
+        state.done.insert(number, (job, outcome));
+        while !state.is_stopped {
+            let turn = state.completed;
+            let Some((mut job, outcome)) = state.done.remove(&turn) else { return };
+            drop(state);
+            let outcome = outcome.and_then(|()| lock(&self.complete)(&mut job));
+            state = lock(&self.state);
+            if let Err(error) = outcome {
+                state.done.insert(turn, (job, Ok(())));
+                (state.error, state.is_stopped) = (Some(error), true);
+            } else {
+                state.spare.push(job);
+                state.completed += 1;
+            }
+            self.for_caller.notify_one();
+        }
+    }
+}
+
+/// Wakes every thread when one leaves, so that none waits for it, not even after a panic.
+struct Closer<'a, J, C>(&'a Shared<J, C>);
+
+impl<J, C> Drop for Closer<'_, J, C> {
+    fn drop(&mut self) {
+        let mut state = lock(&self.0.state);
+        state.is_closed = true;
+        state.is_stopped |= thread::panicking();
+        self.0.for_workers.notify_all();
+        self.0.for_caller.notify_all();
+    }
+}
