@@ -1,3 +1,58 @@
-//! A faster gzip and pigz.
+//! The `hyflate` program: gzip's interface, with threads, BGZF and random access.
+//!
+//! The command line (`argv`, `args`) becomes `settings`. `walk` turns each operand into an `input`, and hands it to
+//! one task: `convert`, `list`, `inspect` or `index`. Files come into being only through `output`.
 
-fn main() {}
+#![forbid(unsafe_code)]
+
+mod args;
+mod argv;
+mod codec;
+mod convert;
+mod index;
+mod input;
+mod inspect;
+mod list;
+mod manual;
+mod names;
+mod os;
+mod output;
+mod progress;
+mod report;
+mod settings;
+mod sniff;
+mod walk;
+
+use std::process::ExitCode;
+
+use report::{Problem, Report};
+use settings::{Settings, Task};
+
+fn main() -> ExitCode {
+    let mut words = std::env::args_os();
+    let program = argv::Program::named(words.next());
+    let mut report = Report::new(program.name.clone());
+    let outcome = argv::parse(&program, words, &report).and_then(|args| match manual::requested(&args) {
+        Some(text) => output::print(&text),
+        None => run(&Settings::new(args)?, &mut report),
+    });
+    if let Err(problem) = outcome {
+        report.problem(problem);
+    }
+    report.exit_code()
+}
+
+fn run(settings: &Settings, report: &mut Report) -> Result<(), Problem> {
+    report.set_verbosity(settings.verbosity);
+    let mut listing = list::Listing::default();
+    walk::each_input(settings, report, &mut |input, report| match settings.task {
+        Task::Compress => convert::compress(settings, input, report),
+        Task::Decompress => convert::decompress(settings, input, report),
+        Task::Test => convert::test(settings, input, report),
+        Task::List => listing.add(settings, input, report),
+        Task::Inspect(style) => inspect::inspect(settings, input, style),
+        Task::Index => index::build(settings, input, report),
+        Task::Range(range) => index::read_range(settings, input, range),
+    })?;
+    listing.finish(settings)
+}

@@ -1,0 +1,201 @@
+//! Compressing, decompressing and testing one input, and the order of steps that keeps its data safe.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use hyflate::{Format, GzipHeader};
+
+use crate::codec::{self, Sink, Sizes};
+use crate::input::Input;
+use crate::names::{self, printable, printable_bytes};
+use crate::output::{NewFile, Stdout};
+use crate::report::{Problem, Report, Verbosity, saving};
+use crate::settings::Settings;
+use crate::sniff::{self, Foreign, Origin};
+
+pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
+    let to_file = settings.in_place && !input.is_standard;
+    if to_file
+        && !settings.force
+        && let Some(suffix) = settings.suffixes.find(&input.path)
+    {
+        if !settings.recursive || settings.verbosity == Verbosity::Verbose {
+            let suffix = printable_bytes(suffix);
+            report.note(format_args!("{} already has {suffix} suffix -- unchanged", printable(&input.path)));
+        }
+        return Ok(());
+    }
+
+    let mut save_name = settings.use_name && !input.is_standard;
+    let mut output = if to_file {
+        let (path, shortened) = compressed_path(settings, &input.path);
+        let file = NewFile::create(settings, path, &input, report)?;
+        if shortened {
+            report.note(format_args!("{} compressed to {}", printable(&input.path), printable(&file.path)));
+            save_name = true;
+        }
+        Output::File(file)
+    } else {
+        if settings.index_bgzf {
+            return Err(Problem::at(&input.path, "an index can only be made for a named file"));
+        }
+        let stdout = Stdout::for_data(&mut input)?;
+        if !settings.force && stdout.is_terminal() {
+            return Err(Problem::Usage(
+                "compressed data not written to a terminal. Use -f to force compression.".into(),
+            ));
+        }
+        Output::Standard(stdout)
+    };
+
+    let name = input.path.file_name().filter(|_| save_name).map(|name| name.as_encoded_bytes().to_vec());
+    let mut header = GzipHeader::default();
+    header.name = name.as_deref();
+    header.modified = header_time(settings, &input, report);
+    let (sizes, index) = output.with_sink(|sink| codec::compress(settings, &mut input, &header, sink))?;
+
+    let path = output.finish(settings, &input, None, report)?;
+    if let (Some(path), Some(index), true) = (&path, index, settings.index_bgzf) {
+        crate::index::save(settings, &index, path, &input, report)?;
+    }
+    let framing_len = sniff::framing_len(settings.format, header.name);
+    conclude(input, path.as_deref(), settings.keep, sizes, framing_len, report)
+}
+
+pub fn decompress(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
+    let mut path = None;
+    if settings.in_place && !input.is_standard {
+        path = settings.suffixes.plain_name(&input.path);
+        if path.is_none() {
+            return unknown_suffix(settings, input);
+        }
+    }
+    let format = sniff::format(settings, &mut input)?;
+    let needs_header = settings.use_name || settings.use_time || settings.verbosity == Verbosity::Verbose;
+    let origin = match format {
+        Some(format) if needs_header => Origin::of(&mut input, format)?,
+        _ => Origin::default(),
+    };
+
+    let mut output = match path {
+        Some(path) => {
+            let path = restored_path(settings, &path, &origin).unwrap_or(path);
+            Output::File(NewFile::create(settings, path, &input, report)?)
+        }
+        None => Output::Standard(Stdout::for_data(&mut input)?),
+    };
+    let decoded = output.with_sink(|sink| codec::decompress(settings, &mut input, format, sink, report))?;
+    let path = output.finish(settings, &input, origin.modified.filter(|_| settings.use_time), report)?;
+
+    if decoded.hides_members {
+        report
+            .note(format_args!("{}: the garbage looks like damaged gzip data -- not removed", printable(&input.path)));
+    }
+    conclude(input, path.as_deref(), settings.keep || decoded.hides_members, decoded.sizes, origin.framing_len, report)
+}
+
+pub fn test(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
+    let format = sniff::format(settings, &mut input)?;
+    codec::decompress(settings, &mut input, format, &mut Sink { writer: &mut io::sink(), path: None }, report)?;
+    report.detail(|| format!("{} OK", label(&input)));
+    Ok(())
+}
+
+/// Passes over a file whose name does not mark it as compressed. In a folder that is nothing to remark on.
+pub fn unknown_suffix(settings: &Settings, mut input: Input) -> Result<(), Problem> {
+    match settings.verbosity {
+        Verbosity::Quiet => return Ok(()),
+        Verbosity::Normal if settings.recursive => return Ok(()),
+        _ => {}
+    }
+    let foreign = if input.metadata.is_file() { Foreign::of(&mut input)? } else { None };
+    let advice = foreign.map(|foreign| format!(": {}", foreign.advice())).unwrap_or_default();
+    Err(Problem::Warning(format!("{}: unknown suffix -- ignored{advice}", printable(&input.path))))
+}
+
+/// Where the header's name puts the output, beside `usual`, if that name is wanted and usable.
+pub fn restored_path(settings: &Settings, usual: &Path, origin: &Origin) -> Option<PathBuf> {
+    let name = names::from_header(origin.name.as_deref().filter(|_| settings.use_name)?)?;
+    Some(usual.parent().unwrap_or(Path::new("")).join(name))
+}
+
+enum Output {
+    Standard(Stdout),
+    File(NewFile),
+}
+
+impl Output {
+    fn with_sink<T>(&mut self, work: impl FnOnce(&mut Sink<'_>) -> T) -> T {
+        match self {
+            Self::Standard(stdout) => work(&mut Sink { writer: stdout, path: None }),
+            Self::File(new) => work(&mut Sink { writer: &mut new.file(), path: Some(&new.path) }),
+        }
+    }
+
+    /// Completes and closes the output, and gives its path if it is a file.
+    fn finish(
+        self,
+        settings: &Settings,
+        input: &Input,
+        modified: Option<SystemTime>,
+        report: &mut Report,
+    ) -> Result<Option<PathBuf>, Problem> {
+        match self {
+            Self::Standard(stdout) => stdout.finish(settings).map(|()| None),
+            Self::File(new) => new.publish(settings, input, modified, report).map(Some),
+        }
+    }
+}
+
+/// The last step, once the output is safe: removes the input, and tells what was done.
+fn conclude(
+    input: Input,
+    output: Option<&Path>,
+    keep: bool,
+    sizes: Sizes,
+    framing_len: u64,
+    report: &Report,
+) -> Result<(), Problem> {
+    report.detail(|| {
+        let saving = saving(sizes.plain, sizes.compressed, framing_len);
+        let verb = if keep { "created" } else { "replaced with" };
+        match output {
+            Some(path) => format!("{}{saving} -- {verb} {}", label(&input), printable(path)),
+            None => format!("{}{saving}", label(&input)),
+        }
+    });
+    if output.is_some() && !keep { input.remove() } else { Ok(()) }
+}
+
+/// The start of a line under `-v`.
+fn label(input: &Input) -> String {
+    if input.is_standard { String::new() } else { format!("{}:\t", printable(&input.path)) }
+}
+
+/// The compressed file's path, and whether the name had to be cut to fit the file system.
+fn compressed_path(settings: &Settings, input: &Path) -> (PathBuf, bool) {
+    let mut path = settings.suffixes.compressed_name(input);
+    let mut shortened = false;
+    while fs::symlink_metadata(&path).is_err_and(|error| error.kind() == io::ErrorKind::InvalidFilename)
+        && let Some(shorter) = settings.suffixes.shortened(&path)
+    {
+        (path, shortened) = (shorter, true);
+    }
+    (path, shortened)
+}
+
+/// The time for the header. A pipe has none, so that its output is the same on every run.
+fn header_time(settings: &Settings, input: &Input, report: &mut Report) -> u32 {
+    if !settings.use_time || settings.format != Format::Gzip || settings.bgzf || !input.metadata.is_file() {
+        return 0;
+    }
+    let age = input.metadata.modified().ok().and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
+    let seconds = age.and_then(|age| u32::try_from(age.as_secs()).ok()).unwrap_or(0);
+    if seconds == 0 {
+        let name = printable(&input.path);
+        report.problem(Problem::Warning(format!("{name}: warning: file timestamp out of range for gzip format")));
+    }
+    seconds
+}

@@ -1,0 +1,112 @@
+//! Files, names and terminals on Unix.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::path::Path;
+
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::fs::{AtFlags, CWD, OFlags, linkat};
+
+/// Read and write for the owner alone.
+const PRIVATE: u32 = 0o600;
+
+pub fn name_from_bytes(bytes: &[u8]) -> OsString {
+    OsStr::from_bytes(bytes).into()
+}
+
+/// Opens a file or a folder. Unless `wait` is set, a named pipe with no writer opens at once.
+pub fn open_input(path: &Path, follow_links: bool, wait: bool) -> io::Result<File> {
+    let mut flags = OFlags::NOCTTY;
+    flags.set(OFlags::NOFOLLOW, !follow_links);
+    flags.set(OFlags::NONBLOCK, !wait);
+    File::options().read(true).custom_flags(flags.bits() as i32).open(path)
+}
+
+pub fn standard_input() -> io::Result<File> {
+    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+}
+
+pub fn standard_output() -> io::Result<File> {
+    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+}
+
+pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
+    patiently(file, PollFlags::IN, || file.read(buffer))
+}
+
+pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    patiently(file, PollFlags::OUT, || file.write(bytes))
+}
+
+/// Repeats `transfer` until it does something: the parent process may have left a pipe in non-blocking mode.
+fn patiently(file: &File, ready: PollFlags, mut transfer: impl FnMut() -> io::Result<usize>) -> io::Result<usize> {
+    loop {
+        match transfer() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                rustix::io::retry_on_intr(|| poll(&mut [PollFd::new(file, ready)], None))?;
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Closes `file`. Network file systems report a full disk only now.
+pub fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // The file system has no way to do it, or the folder may be written but not read.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied) => Ok(()),
+        outcome => outcome,
+    }
+}
+
+pub fn create_private(path: &Path) -> io::Result<File> {
+    File::options().write(true).create_new(true).mode(PRIVATE).open(path)
+}
+
+/// Where Linux lists the open files, which is the way to give one a name.
+const OPEN_FILES: &str = "/proc/self/fd";
+
+/// A new file in `folder` that has no name, if the system can make one and name it later.
+#[cfg(target_os = "linux")]
+pub fn create_unnamed(folder: &Path) -> Option<File> {
+    static CAN_NAME: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| Path::new(OPEN_FILES).is_dir());
+    let create = || File::options().write(true).custom_flags(OFlags::TMPFILE.bits() as i32).mode(PRIVATE).open(folder);
+    CAN_NAME.then(create)?.ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn create_unnamed(_folder: &Path) -> Option<File> {
+    None
+}
+
+pub fn name_unnamed(file: &File, path: &Path) -> io::Result<()> {
+    let open_file = format!("{OPEN_FILES}/{}", file.as_raw_fd());
+    Ok(linkat(CWD, open_file, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+}
+
+pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+pub fn is_pipe(metadata: &Metadata) -> bool {
+    metadata.file_type().is_fifo() || metadata.file_type().is_socket()
+}
+
+pub fn mode_and_links(metadata: &Metadata) -> (u32, u64) {
+    (metadata.mode(), metadata.nlink())
+}
+
+/// Whether the shell has given this process the use of `terminal`.
+pub fn in_foreground(terminal: impl AsFd) -> bool {
+    rustix::termios::tcgetpgrp(terminal).ok().is_none_or(|group| group == rustix::process::getpgrp())
+}
