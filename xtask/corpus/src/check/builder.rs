@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 use datasets::Set;
-use hyflate_huffman::{Cpu, Error, hybrid};
+use hyflate_huffman::{Cpu, Error, heap, hybrid};
 use testkit::parse::{self, Token};
 
 use super::verdict::{Figure, Goal, Verdict};
@@ -27,39 +27,49 @@ const NO_LIMIT: u8 = 30;
 
 type Histogram = [u32; SYMBOLS];
 
-pub fn judge() -> Result<[Verdict; 2]> {
-    let (histograms, cpu) = (histograms()?, Cpu::detect());
-    let (mut heap_seconds, mut hybrid_seconds) = (f64::MAX, f64::MAX);
-    for _ in 0..ROUNDS {
-        let seconds =
-            time(&histograms, |weights, lengths| hybrid::code_lengths(Cpu::PORTABLE, weights, DEFLATE_LIMIT, lengths))?;
-        heap_seconds = heap_seconds.min(seconds);
-        let seconds = time(&histograms, |weights, lengths| hybrid::code_lengths(cpu, weights, DEFLATE_LIMIT, lengths))?;
-        hybrid_seconds = hybrid_seconds.min(seconds);
+type Builder = fn(Cpu, &[u32], u8, &mut [u8]) -> Result<(), Error>;
+
+const HEAP: Builder = |_, weights, max_len, lengths| heap::code_lengths(weights, max_len, lengths);
+const BUILDERS: [(&str, Builder); 2] = [
+    ("The engine's Huffman builder", hybrid::code_lengths),
+    ("Heap and array-minimum hybrid", hybrid::heap_or_array_min),
+];
+
+pub fn judge() -> Result<Vec<Verdict>> {
+    let (histograms, mut verdicts) = (histograms()?, Vec::new());
+    for (name, builder) in BUILDERS {
+        let (mut heap_seconds, mut seconds) = (f64::MAX, f64::MAX);
+        for _ in 0..ROUNDS {
+            heap_seconds = heap_seconds.min(time(&histograms, HEAP)?);
+            seconds = seconds.min(time(&histograms, builder)?);
+        }
+        let mut add = |what, goal, figure| {
+            let what = format!("{name}, {SYMBOLS} symbols: {what}");
+            verdicts.push(Verdict { what, set: Set::Classic, goal, figure: Ok(figure) });
+        };
+        add("codes that are not optimal", Goal::NoException, costly(&histograms, builder)?);
+        add("speed over the heap", Goal::Faster(2.0), (heap_seconds / seconds).into());
     }
+    Ok(verdicts)
+}
+
+fn time(histograms: &[Histogram], build: Builder) -> Result<f64> {
+    let (cpu, mut lengths, start) = (Cpu::detect(), [0; SYMBOLS], Instant::now());
+    histograms.iter().try_for_each(|weights| build(cpu, black_box(weights), DEFLATE_LIMIT, black_box(&mut lengths)))?;
+    Ok(start.elapsed().as_secs_f64())
+}
+
+/// The histograms whose code is not complete or not the cheapest.
+fn costly(histograms: &[Histogram], build: Builder) -> Result<Figure> {
     let mut costly = Vec::new();
     for (number, weights) in histograms.iter().enumerate() {
         let mut lengths = [0; SYMBOLS];
-        hybrid::code_lengths(cpu, weights, NO_LIMIT, &mut lengths)?;
+        build(Cpu::detect(), weights, NO_LIMIT, &mut lengths)?;
         let cost: u32 = weights.iter().zip(lengths).map(|(weight, len)| weight * u32::from(len)).sum();
-        costly.extend((cost != optimal_cost(weights)).then(|| format!("histogram {number}")));
+        let is_complete = lengths.iter().map(|&len| 1u64 << NO_LIMIT >> len).sum::<u64>() == 1 << NO_LIMIT;
+        costly.extend((!is_complete || cost != optimal_cost(weights)).then(|| format!("histogram {number}")));
     }
-    let verdict = |what: &str, goal, figure: Figure| Verdict {
-        what: format!("Hybrid builder, {SYMBOLS} symbols: {what}"),
-        set: Set::Classic,
-        goal,
-        figure: Ok(figure),
-    };
-    Ok([
-        verdict("codes that are not optimal", Goal::NoException, costly.into_iter().collect()),
-        verdict("speed over the heap", Goal::Faster(2.0), (heap_seconds / hybrid_seconds).into()),
-    ])
-}
-
-fn time(histograms: &[Histogram], build: impl Fn(&[u32], &mut [u8]) -> Result<(), Error>) -> Result<f64> {
-    let (mut lengths, start) = ([0; SYMBOLS], Instant::now());
-    histograms.iter().try_for_each(|weights| build(black_box(weights), black_box(&mut lengths)))?;
-    Ok(start.elapsed().as_secs_f64())
+    Ok(costly.into_iter().collect())
 }
 
 /// Counts stretches of zlib's tokens for classic, keeps those with the most symbols, and adds the missing ones once.
