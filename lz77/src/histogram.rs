@@ -20,12 +20,33 @@ impl Histogram {
     pub const EMPTY: Self = Self { litlen: [0; LITLEN_SLOTS], distance: [0; DISTANCE_SLOTS] };
 
     /// Counts the symbols of `tokens` too.
+    #[inline(always)]
     pub fn count(&mut self, tokens: &[Token]) {
-        for token in tokens {
+        // Every literal counts the same distance slot. With one table, each would wait for the count before it.
+        const WAYS: usize = 8;
+        let mut distances = [[0u32; DISTANCE_SLOTS]; WAYS];
+        let (groups, rest) = tokens.as_chunks::<WAYS>();
+        for group in groups {
+            for (token, distance) in group.iter().zip(&mut distances) {
+                self.litlen[token.litlen_symbol()] += 1;
+                distance[token.distance_symbol()] += 1;
+            }
+        }
+        for token in rest {
             self.litlen[token.litlen_symbol()] += 1;
             self.distance[token.distance_symbol()] += 1;
         }
+        for distance in &distances {
+            self.distance.iter_mut().zip(distance).for_each(|(sum, count)| *sum += count);
+        }
         self.distance[NO_DISTANCE] = 0;
+    }
+
+    /// Halves every count.
+    #[inline(always)]
+    pub(crate) fn halve(&mut self) {
+        self.litlen.iter_mut().for_each(|count| *count /= 2);
+        self.distance.iter_mut().for_each(|count| *count /= 2);
     }
 
     /// Adds the counts of `other`.
@@ -51,4 +72,19 @@ impl Histogram {
 #[inline(always)]
 fn dot(counts: &[u32], bits: &[u8]) -> u32 {
     counts.iter().zip(bits).map(|(&count, &bits)| count * u32::from(bits)).sum()
+}
+
+/// Logarithms have this many bits after the point.
+pub const LOG_FRACTION_BITS: u32 = 10;
+
+/// The logarithm of a count below 2^24, to within 0.01, and 0 for 0.
+///
+/// Such a count converts to a float exactly, on any machine, which splits it into exponent and mantissa in one vector
+/// instruction. The rest is integer arithmetic: log2(1 + m) is close to m + 0.346 m (1 - m).
+#[inline(always)]
+pub fn log2(count: u32) -> u32 {
+    const ONE: u32 = 1 << LOG_FRACTION_BITS;
+    let linear = ((count.max(1) as i32 as f32).to_bits() - 1f32.to_bits()) >> (23 - LOG_FRACTION_BITS);
+    let mantissa = linear % ONE;
+    linear + ((mantissa * (ONE - mantissa) * (346 * ONE / 1000)) >> (2 * LOG_FRACTION_BITS))
 }

@@ -10,14 +10,24 @@
 #[cfg(test)]
 extern crate std;
 
-mod histogram;
+mod cheapest;
+pub mod histogram;
+mod index;
+mod lazy;
 mod matcher;
 pub mod memory;
 pub mod optimal;
+mod prices;
+mod probe;
+mod segment;
+mod spread;
+mod step;
 pub mod token;
+mod vector;
 mod window;
 
 pub use histogram::Histogram;
-pub use matcher::{Effort, Matcher, Parser};
+pub use index::{Stride, Table};
+pub use matcher::{Effort, Matcher, Parser, Search};
 pub use token::Token;
 pub use window::Window;

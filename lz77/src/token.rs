@@ -1,7 +1,5 @@
 //! Literals and matches, held as the symbols and extra bits of RFC 1951, section 3.2.5.
 
-#![forbid(unsafe_code)]
-
 /// The shortest match.
 pub const MIN_MATCH: usize = 3;
 /// The longest match.
@@ -54,6 +52,14 @@ impl Token {
     pub const fn copy(len: usize, distance: usize) -> Self {
         let (symbol, extra) = split_distance(distance);
         Self(LENGTH_FIELDS[len] as u32 | extra << Self::DISTANCE_EXTRA_SHIFT | symbol << Self::DISTANCE_SYMBOL_SHIFT)
+    }
+
+    /// The tokens as plain numbers, for the vector stages.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) fn as_bits_mut(tokens: &mut [Self]) -> &mut [u32] {
+        // SAFETY: a token is a transparent `u32`, and no unsafe code relies on its value.
+        unsafe { core::slice::from_raw_parts_mut(tokens.as_mut_ptr().cast(), tokens.len()) }
     }
 
     /// The literal, or the length's symbol.

@@ -2,19 +2,57 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_lz77::{Effort, Parser};
+use hyflate_lz77::Stride::{All, Half, Quarter};
+use hyflate_lz77::{Effort, Parser, Search, Stride, Table};
 
 use crate::{Level, Strategy};
 
+/// zlib's filtered strategy drops matches shorter than this.
+const FILTERED_MIN_LEN: u8 = 6;
+
+const fn table(key_len: u8, stride: Stride, slot_bits: u8) -> Table {
+    Table { key_len, stride, slot_bits }
+}
+
+const fn level(parser: Parser, long_spacing: u8, tables: &'static [Table]) -> Effort {
+    Effort { search: Search::Tables(tables), long_spacing, parser, min_len: 3, fixed_codes: false }
+}
+
+const LAZY: Parser = Parser::Lazy;
+const PRICED: Parser = Parser::Priced { passes: 1 };
+const TWICE: Parser = Parser::Priced { passes: 2 };
+
+/// Levels 1 to 9.
+#[rustfmt::skip]
+const LEVELS: [Effort; 9] = [
+    level(LAZY, 16, &[table(4, Half, 14)]),
+    level(LAZY, 4, &[table(4, All, 15)]),
+    level(PRICED, 4, &[table(4, Half, 14)]),
+    level(PRICED, 4, &[table(4, All, 15)]),
+    level(PRICED, 4, &[table(4, Half, 14), table(6, Quarter, 14)]),
+    level(PRICED, 2, &[table(4, All, 15), table(6, Quarter, 14)]),
+    level(PRICED, 1, &[table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
+    level(PRICED, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
+    level(TWICE, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(9, Half, 15), table(16, Quarter, 14)]),
+];
+
 /// The effort for these settings, or `None` if input is only stored.
 pub(super) fn effort(level: Level, strategy: Strategy) -> Option<Effort> {
-    (level != Level::STORED).then_some(match strategy {
-        Strategy::HuffmanOnly => Effort { parser: Parser::Literals, min_len: 3 },
-        Strategy::Rle => Effort { parser: Parser::Runs, min_len: 3 },
-        Strategy::Filtered => Effort { parser: Parser::Greedy, min_len: 6 },
-        Strategy::Default | Strategy::Fixed => Effort { parser: Parser::Greedy, min_len: 4 },
+    let effort = LEVELS[usize::from(level.min(Level::BEST).get().checked_sub(1)?)];
+    Some(match strategy {
+        Strategy::Default => effort,
+        Strategy::Filtered => Effort { min_len: FILTERED_MIN_LEN, ..effort },
+        Strategy::HuffmanOnly => Effort { search: Search::None, ..effort },
+        Strategy::Rle => Effort { search: Search::Runs, ..effort },
+        Strategy::Fixed => Effort { fixed_codes: true, ..effort },
     })
 }
 
-/// Lowers `effort` to at most `max_candidates` for each position.
-pub(super) fn tune(_effort: &mut Effort, _max_candidates: u16, _good_enough_len: u16) {}
+/// Lowers `effort` to at most `max_candidates` for each position, and drops the tables that only serve to find
+/// matches longer than `good_enough_len`. One table always stays.
+pub(super) fn tune(effort: &mut Effort, max_candidates: u16, good_enough_len: u16) {
+    if let Search::Tables(tables) = &mut effort.search {
+        let useful = tables.iter().take_while(|table| u16::from(table.key_len) <= good_enough_len).count();
+        *tables = &tables[..useful.min(max_candidates.into()).max(1)];
+    }
+}

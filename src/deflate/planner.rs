@@ -161,7 +161,8 @@ impl Planner {
             self.tokens.copy_within(open.first_token..open.first_token + open.token_count, 0);
             open.first_token = 0;
         }
-        let room = &mut memory::first(&mut self.tokens, open.token_count + len)[open.token_count..];
+        let room = &mut memory::first(&mut self.tokens, open.token_count + len.next_multiple_of(Matcher::GRAIN))
+            [open.token_count..];
         if open.token_count == 0 {
             open.token_count = self.matcher.parse(window, effort, room, &mut open.histogram);
             return;

@@ -1,0 +1,136 @@
+//! What the parsers expect each symbol to cost, from the symbols of the segments before.
+
+#![forbid(unsafe_code)]
+
+use core::array::from_fn;
+
+use crate::Histogram;
+use crate::histogram::{LOG_FRACTION_BITS, log2};
+use crate::token::{DISTANCE_EXTRA_BITS, END_OF_BLOCK, LENGTH_EXTRA_BITS, MAX_MATCH, MIN_MATCH, length_symbol};
+use crate::vector::{Isa, Vector};
+
+/// Prices are in eighths of a bit.
+pub(crate) const ONE_BIT: u32 = 8;
+/// The most that a symbol is priced at, so that one that was not seen can still be tried.
+const MAX_SYMBOL_BITS: u32 = 13;
+// The literals of the longest match must cost less than half the range of the priced parser's 16-bit costs.
+const _: () = assert!((MAX_MATCH as u32 + 4) * MAX_SYMBOL_BITS * ONE_BIT < 1 << 15);
+/// [`Prices::mean_byte`] has this many more bits after the point.
+pub(crate) const MEAN_BYTE_SHIFT: u32 = 4;
+/// Where [`Prices::distance`] has the price of symbol 0.
+pub(crate) const DISTANCE_ONE: usize = 30;
+
+/// Lengths below this have a price each. Longer ones share one among 32.
+const EXACT_LENGTHS: u32 = 24;
+const CLASS_OFFSET: u32 = 31 * EXACT_LENGTHS;
+const _: () = assert!((MAX_MATCH as u32 + CLASS_OFFSET) / 32 == 31);
+
+/// A length that stands for each class.
+const CLASS_LENGTHS: [usize; 32] = {
+    let (mut lengths, mut class) = ([MAX_MATCH; 32], 0);
+    while class < 31 {
+        let typical = if class < EXACT_LENGTHS as usize { class } else { class * 32 - CLASS_OFFSET as usize + 8 };
+        lengths[class] = if typical < MIN_MATCH { MIN_MATCH } else { typical };
+        class += 1;
+    }
+    lengths
+};
+
+/// Where each length's price lies in [`Prices::length`] and [`Prices::shorter`].
+#[inline(always)]
+pub(crate) fn length_class<S: Isa>(isa: S, len: S::V) -> S::V {
+    len.min((len + isa.splat(CLASS_OFFSET)) >> 5)
+}
+
+/// The price of each symbol with its extra bits.
+#[derive(Clone)]
+pub(crate) struct Prices {
+    pub(crate) literal: [u8; 256],
+    pub(crate) length: [u8; 32],
+    /// The price of a match that is one byte shorter.
+    pub(crate) shorter: [u8; 32],
+    pub(crate) distance: [u8; 32],
+    /// What a byte that could be matched is expected to cost as a literal.
+    pub(crate) mean_literal: u32,
+    /// What a byte of input costs in the end.
+    pub(crate) mean_byte: u32,
+}
+
+impl Prices {
+    /// The prices under the fixed codes of RFC 1951, section 3.2.6.
+    pub(crate) fn fixed() -> Self {
+        let litlen = from_fn(|symbol| match symbol {
+            144..256 => 9 * ONE_BIT as u8,
+            256..280 => 7 * ONE_BIT as u8,
+            _ => 8 * ONE_BIT as u8,
+        });
+        Self::new(&litlen, &[5 * ONE_BIT as u8; 32], 8 * ONE_BIT, 4 * ONE_BIT << MEAN_BYTE_SHIFT)
+    }
+
+    /// A guess for the start of a stream, from how varied its first bytes are. It serves the lazy parser only.
+    #[inline(always)]
+    pub(crate) fn guess(bytes: &[u8]) -> Self {
+        const SAMPLE_LEN: usize = 256;
+        const LENGTH_PRICE: u32 = 32;
+        const GUESS_BIAS: u32 = 8;
+        let mut counts = [0u32; 256];
+        let step = (bytes.len() / SAMPLE_LEN).max(1) | 1;
+        let total = bytes.iter().step_by(step).map(|&byte| counts[usize::from(byte)] += 1).count() as u32;
+        let mean_literal = mean(&counts, &symbol_prices(&counts, total)) + GUESS_BIAS;
+        Self::new(&[LENGTH_PRICE as u8; 288], &[4 * ONE_BIT as u8; 32], mean_literal, 0)
+    }
+
+    /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
+    #[inline(always)]
+    pub(crate) fn learn(counts: &Histogram, len: u32) -> Self {
+        const LITERAL_BIAS: u32 = 8;
+        let litlen = symbol_prices(&counts.litlen, counts.litlen.iter().sum());
+        let distance = symbol_prices(&counts.distance, counts.distance.iter().sum());
+        let total = counts.codeword_bits(&litlen, &distance) + counts.extra_bits() * ONE_BIT;
+        let mean_literal = mean(&counts.litlen[..END_OF_BLOCK], &litlen).saturating_sub(LITERAL_BIAS);
+        let mean_byte = ((total << MEAN_BYTE_SHIFT) / len.max(1)).min(8 * ONE_BIT << MEAN_BYTE_SHIFT);
+        Self::new(&litlen, &distance, mean_literal.max(ONE_BIT), mean_byte)
+    }
+
+    #[inline(always)]
+    fn new(litlen: &[u8; 288], distance: &[u8; 32], mean_literal: u32, mean_byte: u32) -> Self {
+        let mut prices = Self {
+            literal: *litlen.first_chunk().expect("literals come first"),
+            length: [0; 32],
+            shorter: [0; 32],
+            distance: *distance,
+            mean_literal,
+            mean_byte,
+        };
+        for class in 0..32 {
+            let symbol = length_symbol(CLASS_LENGTHS[class]);
+            prices.length[class] = litlen[symbol] + LENGTH_EXTRA_BITS[symbol - END_OF_BLOCK] * ONE_BIT as u8;
+            prices.distance[class] += DISTANCE_EXTRA_BITS[class] * ONE_BIT as u8;
+        }
+        prices.distance[DISTANCE_ONE] = prices.distance[0];
+        prices.shorter = prices.length;
+        prices.shorter.copy_within(..EXACT_LENGTHS as usize - 1, 1);
+        prices.shorter[31] = prices.length[30];
+        prices
+    }
+}
+
+/// The price of each symbol under an ideal code. Each is taken to have been seen half a time more than it was.
+#[inline(always)]
+fn symbol_prices<const N: usize>(counts: &[u32; N], total: u32) -> [u8; N] {
+    const SHIFT: u32 = LOG_FRACTION_BITS - ONE_BIT.ilog2();
+    const PRIOR_TOTAL: u32 = 16;
+    let (log_total, mut prices) = (log2(2 * (total + PRIOR_TOTAL)) + (1 << SHIFT) / 2, [0; N]);
+    for (price, &count) in prices.iter_mut().zip(counts) {
+        *price =
+            (log_total.saturating_sub(log2(2 * count + 1)) >> SHIFT).clamp(ONE_BIT, MAX_SYMBOL_BITS * ONE_BIT) as u8;
+    }
+    prices
+}
+
+/// The mean price of the symbols in `counts`, with one more of eight bits so that there always is one.
+#[inline(always)]
+fn mean(counts: &[u32], prices: &[u8]) -> u32 {
+    let total: u32 = counts.iter().zip(prices).map(|(&count, &price)| count * u32::from(price)).sum();
+    (total + 8 * ONE_BIT) / (counts.iter().sum::<u32>() + 1)
+}

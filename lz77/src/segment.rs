@@ -1,0 +1,53 @@
+//! The stretch of the window that the matcher's stages work on.
+
+#![forbid(unsafe_code)]
+
+use crate::Window;
+use crate::vector::BLOCK_LEN;
+
+/// The farthest that any match reaches back.
+pub(crate) const MAX_DISTANCE: usize = 1 << 15;
+
+/// Positions count from its first byte.
+#[derive(Clone, Copy)]
+pub(crate) struct Segment<'a> {
+    /// The whole window, with its margins.
+    pub(crate) bytes: &'a [u8],
+    /// Where position 0 lies in `bytes`,
+    pub(crate) first: usize,
+    /// and in the stream.
+    pub(crate) offset: u64,
+    /// The positions at which a token may start.
+    pub(crate) len: usize,
+    /// The bytes from position 0 to the end of the input, which is as far as a match may go.
+    pub(crate) available: usize,
+    /// The bytes before position 0 that a match may copy.
+    pub(crate) history: usize,
+    pub(crate) max_distance: usize,
+}
+
+impl<'a> Segment<'a> {
+    /// The next `max_len` unparsed bytes of `window`, or all that there are.
+    pub(crate) fn next(window: &'a Window, max_len: usize) -> Self {
+        let (offset, available) = (window.parsed(), window.unparsed_len());
+        Self {
+            bytes: window.padded(),
+            first: window.index(offset),
+            offset,
+            len: available.min(max_len),
+            available,
+            history: (offset - window.reach_from(offset)) as usize,
+            max_distance: window.max_distance(),
+        }
+    }
+
+    /// `len` in whole blocks. The window's margin covers the positions that this adds.
+    pub(crate) fn padded_len(&self) -> usize {
+        self.len.next_multiple_of(BLOCK_LEN)
+    }
+
+    /// The bytes from position 0 on.
+    pub(crate) fn ahead(&self) -> &'a [u8] {
+        &self.bytes[self.first..]
+    }
+}

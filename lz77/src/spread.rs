@@ -1,0 +1,75 @@
+//! Lets each position use the matches of its neighbours, and gives it its final step.
+//!
+//! A match also serves the positions inside it, and those just before it as far as their bytes are equal too. The
+//! latter matters most: the rarest key of a long match finds it, wherever in the match that key lies, so one candidate
+//! for each position does the work of a deep search.
+
+#![forbid(unsafe_code)]
+
+use crate::probe::{BACK_MASK, END_SHIFT, SOURCE_MASK, SOURCE_SHIFT};
+use crate::segment::{MAX_DISTANCE, Segment};
+use crate::step::Steps;
+use crate::token::MAX_MATCH;
+use crate::vector::{Isa, Vector};
+
+/// Turns the keys of `segment` into steps, in place. Lengths below 3, zero among them, mean that there is no match.
+pub(crate) fn spread<S: Isa>(isa: S, segment: &Segment<'_>, keys: &mut [u32]) {
+    let segment = *segment;
+    if segment.history == 0 {
+        keys[0] = 0;
+    }
+    isa.run(
+        #[inline(always)]
+        move || {
+            if segment.history < MAX_DISTANCE {
+                stop_at_stream_start(isa, segment.history, keys);
+            }
+            backwards(isa, keys);
+            forwards(isa, &segment, keys);
+        },
+    );
+}
+
+/// Keeps matches from being extended to before the first byte.
+#[inline(always)]
+fn stop_at_stream_start<S: Isa>(isa: S, history: usize, keys: &mut [u32]) {
+    let mut before = isa.counting() + isa.splat(history.wrapping_sub(MAX_DISTANCE) as u32);
+    for keys in keys.chunks_exact_mut(S::LANES) {
+        let key = isa.load(keys);
+        let (back, room) = (key & isa.splat(BACK_MASK), before + (key >> SOURCE_SHIFT & isa.splat(SOURCE_MASK)));
+        (key - back + back.min(room.max(isa.splat(0)))).store(keys);
+        before = before + isa.splat(S::LANES as u32);
+    }
+}
+
+/// Hands each key back by one position, then the best by two, then by four.
+#[inline(always)]
+fn backwards<S: Isa>(isa: S, keys: &mut [u32]) {
+    let zero = isa.splat(0);
+    let mut next = [zero; 3];
+    for keys in keys.rchunks_exact_mut(S::LANES) {
+        let mut key = isa.load(keys);
+        for (next, hop) in next.iter_mut().zip([1, 2, 4]) {
+            let later = key.ahead(core::mem::replace(next, key), hop as usize);
+            let reaches = (later & isa.splat(BACK_MASK & !(hop - 1))).differs(zero);
+            key = S::V::select(reaches, key.max_unsigned(later - isa.splat(hop)), key);
+        }
+        key.store(keys);
+    }
+}
+
+/// Gives each position the best key so far, as a step.
+#[inline(always)]
+fn forwards<S: Isa>(isa: S, segment: &Segment<'_>, keys: &mut [u32]) {
+    let (mut position, mut best) = (isa.counting(), isa.splat(0));
+    for (keys, bytes) in keys.chunks_exact_mut(S::LANES).zip(segment.ahead().chunks_exact(S::LANES)) {
+        let own = isa.load(keys).running_max();
+        let key = own.max_unsigned(best);
+        best = best.max_unsigned(own.last());
+        let len = (key >> END_SHIFT).min(isa.splat(segment.available as u32)) - position;
+        let len = len.max(isa.splat(0)).min(isa.splat(MAX_MATCH as u32));
+        let back = (key >> SOURCE_SHIFT ^ isa.splat(!0)) & isa.splat(SOURCE_MASK);
+        Steps::new(isa, len, back, isa.load_u8(bytes)).store(keys);
+        position = position + isa.splat(S::LANES as u32);
+    }
+}

@@ -1,0 +1,294 @@
+//! Vectors of eight lanes, in AVX2.
+//!
+//! Every `unsafe` block here is sound because an [`Avx2`] value, or a vector made from one, proves that the
+//! instructions exist. Those that touch memory also say why the access is in bounds.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+
+use hyflate_cpu::Avx2;
+
+use super::{BLOCK_LEN, Isa, MAX_LANES, STEP_MASK, Vector, WINDOWS_READ, by_intrinsic};
+
+const LANES: usize = 8;
+
+/// For each set of lanes, their numbers in order, a byte each.
+static LANE_LISTS: [u64; 256] = {
+    let (mut lists, mut set) = ([0; 256], 1usize);
+    while set < 256 {
+        lists[set] = lists[set & (set - 1)] << 8 | set.trailing_zeros() as u64;
+        set += 1;
+    }
+    lists
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lanes(__m256i);
+
+by_intrinsic! { Lanes:
+    Add::add = _mm256_add_epi32, Sub::sub = _mm256_sub_epi32, Mul::mul = _mm256_mullo_epi32,
+    BitAnd::bitand = _mm256_and_si256, BitOr::bitor = _mm256_or_si256, BitXor::bitxor = _mm256_xor_si256,
+}
+by_intrinsic! { Lanes by count: Shl::shl = _mm256_sll_epi32, Shr::shr = _mm256_srl_epi32 }
+
+impl Lanes {
+    #[inline(always)]
+    fn store_set(self, set: u8, to: &mut [u32]) -> usize {
+        let list = LANE_LISTS[usize::from(set)] as i64;
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_permutevar8x32_epi32(self.0, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(list))) }).store(to);
+        set.count_ones() as usize
+    }
+}
+
+impl Vector for Lanes {
+    type Mask = Self;
+
+    by_intrinsic! {
+        shl_each = _mm256_sllv_epi32, shr_each = _mm256_srlv_epi32,
+        min = _mm256_min_epi32, max = _mm256_max_epi32, max_unsigned = _mm256_max_epu32,
+        equals = _mm256_cmpeq_epi32, exceeds = _mm256_cmpgt_epi32,
+    }
+
+    #[inline(always)]
+    fn float_bits(self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_castps_si256(_mm256_cvtepi32_ps(self.0)) })
+    }
+
+    #[inline(always)]
+    fn differs(self, other: Self) -> Self {
+        self.equals(other) ^ self.equals(self)
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_blendv_epi8(if_clear.0, if_set.0, mask.0) })
+    }
+
+    #[inline(always)]
+    fn ahead(self, next: Self, count: usize) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            let middle = _mm256_permute2x128_si256::<0x21>(self.0, next.0);
+            match count {
+                1 => _mm256_alignr_epi8::<4>(middle, self.0),
+                2 => _mm256_alignr_epi8::<8>(middle, self.0),
+                _ => middle,
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn running_max(self) -> Self {
+        // SAFETY: registers only.
+        unsafe {
+            let twos = _mm256_max_epu32(self.0, _mm256_bslli_epi128::<4>(self.0));
+            let fours = _mm256_max_epu32(twos, _mm256_bslli_epi128::<8>(twos));
+            Self(_mm256_max_epu32(fours, _mm256_permutevar8x32_epi32(fours, _mm256_setr_epi32(0, 0, 0, 0, 3, 3, 3, 3))))
+        }
+    }
+
+    #[inline(always)]
+    fn last(self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_permutevar8x32_epi32(self.0, _mm256_set1_epi32(7)) })
+    }
+
+    #[inline(always)]
+    fn store(self, to: &mut [u32]) {
+        // SAFETY: the slice is a vector long.
+        unsafe { _mm256_storeu_si256(to[..LANES].as_mut_ptr().cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn store_selected(self, mask: Self, to: &mut [u32]) -> usize {
+        // SAFETY: registers only.
+        self.store_set(unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(mask.0)) } as u8, to)
+    }
+}
+
+/// The entries of `table` at the first eight `indices`.
+///
+/// # Safety
+/// They must lie within `table`, and the machine must have AVX2.
+#[inline(always)]
+pub(super) unsafe fn gather_eight(table: &[u32], indices: &[u32]) -> __m256i {
+    // SAFETY: the caller vouches for the indices. The volatile read keeps the compiler from taking each one out of a
+    // vector register, which is slower than loading it.
+    let entry =
+        |lane: usize| unsafe { *table.get_unchecked((&raw const indices[lane]).read_volatile() as usize) as i32 };
+    // SAFETY: the caller vouches for AVX2.
+    unsafe { _mm256_setr_epi32(entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6), entry(7)) }
+}
+
+impl Isa for Avx2 {
+    type V = Lanes;
+    const LANES: usize = LANES;
+
+    #[inline(always)]
+    fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        Avx2::run(self, task)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> Lanes {
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm256_set1_epi32(value as i32) })
+    }
+
+    #[inline(always)]
+    fn load(self, from: &[u32]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm256_loadu_si256(from[..LANES].as_ptr().cast()) })
+    }
+
+    #[inline(always)]
+    fn load_u16(self, from: &[u16]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm256_cvtepu16_epi32(_mm_loadu_si128(from[..LANES].as_ptr().cast())) })
+    }
+
+    #[inline(always)]
+    fn load_u8(self, from: &[u8]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm256_cvtepu8_epi32(_mm_loadl_epi64(from[..LANES].as_ptr().cast())) })
+    }
+
+    #[inline(always)]
+    fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes {
+        let order = self.counting() * self.splat(0x0101_0101) + self.splat(0x0302_0100);
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm256_shuffle_epi8(twice(self, from), order.0) })
+    }
+
+    #[inline(always)]
+    fn look_up_32(self, table: &[u8; 32], index: Lanes) -> Lanes {
+        // A set top bit makes the other three bytes of each lane zero.
+        let order = (index & self.splat(15) | self.splat(0x8080_8000)).0;
+        // SAFETY: registers only.
+        unsafe {
+            let low = _mm256_castsi256_ps(_mm256_shuffle_epi8(twice(self, table), order));
+            let high = _mm256_castsi256_ps(_mm256_shuffle_epi8(twice(self, &table[16..]), order));
+            Lanes(_mm256_castps_si256(_mm256_blendv_ps(low, high, _mm256_castsi256_ps((index << 27).0))))
+        }
+    }
+
+    #[inline(always)]
+    fn look_up_256(self, table: &[u8; 256], index: Lanes) -> Lanes {
+        let mut lanes = [0; LANES];
+        (index >> 24).store(&mut lanes);
+        // SAFETY: a read of a local. See `gather_eight` for why it is volatile.
+        let entry = |lane: usize| table[usize::from(unsafe { (&raw const lanes[lane]).read_volatile() } as u8)];
+        self.load_u8(&[entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6), entry(7)])
+    }
+
+    #[inline(always)]
+    unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
+        // SAFETY: the caller vouches for the indices.
+        Lanes(unsafe { gather_eight(table, indices) })
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: &mut [Lanes; MAX_LANES]) {
+        // SAFETY: registers only.
+        unsafe {
+            let mut next = [rows[0].0; LANES];
+            for row in [0, 4] {
+                let [a, b, c, d] = [rows[row].0, rows[row + 1].0, rows[row + 2].0, rows[row + 3].0];
+                let (ab_low, ab_high) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+                let (cd_low, cd_high) = (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
+                next[row] = _mm256_unpacklo_epi64(ab_low, cd_low);
+                next[row + 1] = _mm256_unpackhi_epi64(ab_low, cd_low);
+                next[row + 2] = _mm256_unpacklo_epi64(ab_high, cd_high);
+                next[row + 3] = _mm256_unpackhi_epi64(ab_high, cd_high);
+            }
+            for row in 0..4 {
+                rows[row].0 = _mm256_permute2x128_si256::<0x20>(next[row], next[row + 4]);
+                rows[row + 4].0 = _mm256_permute2x128_si256::<0x31>(next[row], next[row + 4]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]) {
+        for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
+            // SAFETY: the caller vouches for both places.
+            *mask = unsafe { equal_bytes(own.add(at), far.wrapping_add(at + usize::from(source))) };
+        }
+    }
+
+    #[inline(always)]
+    fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        // SAFETY: each half of each array is as long as the load.
+        let (low, high) =
+            unsafe { (equal_bytes(a.as_ptr(), b.as_ptr()), equal_bytes(a[32..].as_ptr(), b[32..].as_ptr())) };
+        (u64::from(high) << 32 | u64::from(low)).trailing_ones() as usize
+    }
+
+    /// As for AVX-512, but a byte shuffle reaches across only 16 items, so the path is handed on from group to group.
+    #[inline(always)]
+    fn follow(self, items: &mut [u32], start: usize, mut at: usize, mut count: usize) -> (usize, usize) {
+        for first in [start, start + 32] {
+            let half = &items[first..first + 32];
+            let parts = [self.load(half), self.load(&half[8..]), self.load(&half[16..]), self.load(&half[24..])];
+            let (mut exits, step_mask) = ([0u8; 32], self.splat(STEP_MASK));
+            // SAFETY: the one store is as long as `exits`.
+            let visited = unsafe {
+                let low = _mm256_packus_epi32((parts[0] & step_mask).0, (parts[1] & step_mask).0);
+                let high = _mm256_packus_epi32((parts[2] & step_mask).0, (parts[3] & step_mask).0);
+                let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+                let steps = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(low, high), order);
+                let own = twice(self, &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+                let next = _mm256_adds_epu8(own, steps);
+                // The item that leaves its group leads to itself.
+                let mut jumps = [_mm256_blendv_epi8(next, own, _mm256_adds_epu8(next, _mm256_set1_epi8(0x70))); 5];
+                for power in 1..5 {
+                    jumps[power] = _mm256_shuffle_epi8(jumps[power - 1], jumps[power - 1]);
+                }
+                _mm256_storeu_si256(exits.as_mut_ptr().cast(), jumps[4]);
+                // An entry of 16 means that the path passes over the group: no jump is taken, and no lane is reached.
+                let mut entries = [0; 2];
+                for group in [0, 16] {
+                    let entry = (at - first - group).min(16);
+                    let exit = group + usize::from(exits[group + entry % 16]) % 16;
+                    let after = first + exit + (half[exit] & STEP_MASK) as usize;
+                    at = core::hint::select_unpredictable(entry < 16, after, at);
+                    entries[group / 16] = entry as i8;
+                }
+                let entered = _mm256_setr_m128i(_mm_set1_epi8(entries[0]), _mm_set1_epi8(entries[1]));
+                let mut reached = entered;
+                for power in (0..4).rev() {
+                    let target = _mm256_shuffle_epi8(jumps[power], reached);
+                    reached = _mm256_blendv_epi8(target, reached, _mm256_cmpgt_epi8(target, own));
+                }
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(reached, entered), own)) as u32
+            };
+            for (part, set) in parts.into_iter().zip(visited.to_le_bytes()) {
+                count += part.store_set(set, &mut items[count..]);
+            }
+        }
+        (at, count)
+    }
+}
+
+/// The first 16 bytes of `from`, in both halves.
+#[inline(always)]
+fn twice(_: Avx2, from: &[u8]) -> __m256i {
+    // SAFETY: the slice is as long as the load.
+    unsafe { _mm256_broadcastsi128_si256(_mm_loadu_si128(from[..16].as_ptr().cast())) }
+}
+
+/// A bit for each of 32 bytes that is the same at both places.
+///
+/// # Safety
+/// Both must be readable, and the machine must have AVX2.
+#[inline(always)]
+unsafe fn equal_bytes(a: *const u8, b: *const u8) -> u32 {
+    // SAFETY: the caller vouches for all of it.
+    unsafe {
+        _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(a.cast()), _mm256_loadu_si256(b.cast()))) as u32
+    }
+}

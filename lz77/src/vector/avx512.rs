@@ -1,0 +1,297 @@
+//! Vectors of sixteen lanes, in AVX-512.
+//!
+//! Every `unsafe` block here is sound because an [`Avx512`] value, or a vector made from one, proves that the
+//! instructions exist. Those that touch memory also say why the access is in bounds.
+
+#![allow(unsafe_code)]
+
+use core::arch::x86_64::*;
+use core::mem::transmute;
+
+use hyflate_cpu::Avx512;
+
+use super::{BLOCK_LEN, Isa, MAX_LANES, STEP_MASK, Vector, WINDOWS_READ, by_intrinsic};
+
+const LANES: usize = 16;
+
+/// A constant vector whose byte `$i` is `$byte`.
+macro_rules! bytes {
+    (|$i:ident| $byte:expr) => {
+        const {
+            let (mut bytes, mut $i) = ([0u8; 64], 0);
+            while $i < 64 {
+                bytes[$i] = $byte as u8;
+                $i += 1;
+            }
+            vector_of(bytes)
+        }
+    };
+}
+
+const fn vector_of(bytes: [u8; 64]) -> __m512i {
+    // SAFETY: any 64 bytes are a vector.
+    unsafe { transmute(bytes) }
+}
+
+/// The first byte of each lane.
+const LOW_BYTES: u64 = 0x1111_1111_1111_1111;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lanes(__m512i);
+
+by_intrinsic! { Lanes:
+    Add::add = _mm512_add_epi32, Sub::sub = _mm512_sub_epi32, Mul::mul = _mm512_mullo_epi32,
+    BitAnd::bitand = _mm512_and_si512, BitOr::bitor = _mm512_or_si512, BitXor::bitxor = _mm512_xor_si512,
+}
+by_intrinsic! { Lanes by count: Shl::shl = _mm512_sll_epi32, Shr::shr = _mm512_srl_epi32 }
+
+impl Vector for Lanes {
+    type Mask = __mmask16;
+
+    by_intrinsic! {
+        shl_each = _mm512_sllv_epi32, shr_each = _mm512_srlv_epi32,
+        min = _mm512_min_epi32, max = _mm512_max_epi32, max_unsigned = _mm512_max_epu32,
+    }
+
+    #[inline(always)]
+    fn float_bits(self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm512_castps_si512(_mm512_cvtepi32_ps(self.0)) })
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> __mmask16 {
+        // SAFETY: registers only.
+        unsafe { _mm512_cmpeq_epi32_mask(self.0, other.0) }
+    }
+
+    #[inline(always)]
+    fn differs(self, other: Self) -> __mmask16 {
+        // SAFETY: registers only.
+        unsafe { _mm512_cmpneq_epi32_mask(self.0, other.0) }
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> __mmask16 {
+        // SAFETY: registers only.
+        unsafe { _mm512_cmpgt_epi32_mask(self.0, other.0) }
+    }
+
+    #[inline(always)]
+    fn select(mask: __mmask16, if_set: Self, if_clear: Self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm512_mask_blend_epi32(mask, if_clear.0, if_set.0) })
+    }
+
+    #[inline(always)]
+    fn ahead(self, next: Self, count: usize) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            match count {
+                1 => _mm512_alignr_epi32::<1>(next.0, self.0),
+                2 => _mm512_alignr_epi32::<2>(next.0, self.0),
+                _ => _mm512_alignr_epi32::<4>(next.0, self.0),
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn running_max(self) -> Self {
+        // SAFETY: registers only.
+        unsafe {
+            let zero = _mm512_setzero_si512();
+            let twos = _mm512_max_epu32(self.0, _mm512_bslli_epi128::<4>(self.0));
+            let fours = _mm512_max_epu32(twos, _mm512_bslli_epi128::<8>(twos));
+            let quarter_ends = _mm512_setr_epi32(0, 0, 0, 0, 3, 3, 3, 3, 8, 8, 8, 8, 11, 11, 11, 11);
+            let halves = _mm512_max_epu32(fours, _mm512_permutexvar_epi32(quarter_ends, fours));
+            let half_end = _mm512_mask_set1_epi32(zero, 0xff00, 7);
+            Self(_mm512_max_epu32(halves, _mm512_permutexvar_epi32(half_end, halves)))
+        }
+    }
+
+    #[inline(always)]
+    fn last(self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm512_permutexvar_epi32(_mm512_set1_epi32(15), self.0) })
+    }
+
+    #[inline(always)]
+    fn store(self, to: &mut [u32]) {
+        // SAFETY: the slice is a vector long.
+        unsafe { _mm512_storeu_si512(to[..LANES].as_mut_ptr().cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn store_selected(self, mask: __mmask16, to: &mut [u32]) -> usize {
+        // Compressing straight to memory is very slow on Zen 4.
+        // SAFETY: registers only.
+        Self(unsafe { _mm512_mask_compress_epi32(self.0, mask, self.0) }).store(to);
+        mask.count_ones() as usize
+    }
+}
+
+impl Isa for Avx512 {
+    type V = Lanes;
+    const LANES: usize = LANES;
+
+    #[inline(always)]
+    fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        Avx512::run(self, task)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> Lanes {
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm512_set1_epi32(value as i32) })
+    }
+
+    #[inline(always)]
+    fn load(self, from: &[u32]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm512_loadu_si512(from[..LANES].as_ptr().cast()) })
+    }
+
+    #[inline(always)]
+    fn load_u16(self, from: &[u16]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm512_cvtepu16_epi32(_mm256_loadu_si256(from[..LANES].as_ptr().cast())) })
+    }
+
+    #[inline(always)]
+    fn load_u8(self, from: &[u8]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm512_cvtepu8_epi32(_mm_loadu_si128(from[..LANES].as_ptr().cast())) })
+    }
+
+    #[inline(always)]
+    fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes {
+        // SAFETY: the array is as long as the load.
+        unsafe {
+            let bytes = _mm512_zextsi256_si512(_mm256_loadu_si256(from.as_ptr().cast()));
+            Lanes(_mm512_permutexvar_epi8(bytes!(|i| i / 4 + i % 4), bytes))
+        }
+    }
+
+    #[inline(always)]
+    fn look_up_32(self, table: &[u8; 32], index: Lanes) -> Lanes {
+        let (low, high) = (self.load_u8(table), self.load_u8(&table[LANES..]));
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm512_permutex2var_epi32(low.0, index.0, high.0) })
+    }
+
+    #[inline(always)]
+    fn look_up_256(self, table: &[u8; 256], index: Lanes) -> Lanes {
+        let (quarters, byte) = (table.as_chunks::<64>().0, (index >> 24).0);
+        // SAFETY: registers only.
+        unsafe {
+            let low = _mm512_maskz_permutex2var_epi8(LOW_BYTES, vector_of(quarters[0]), byte, vector_of(quarters[1]));
+            let high = _mm512_maskz_permutex2var_epi8(LOW_BYTES, vector_of(quarters[2]), byte, vector_of(quarters[3]));
+            Lanes(_mm512_mask_blend_epi32(_mm512_movepi32_mask(index.0), low, high))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
+        // Single loads beat the gather instruction on AMD, and on Intel with the microcode against Downfall.
+        // SAFETY: the caller vouches for the indices.
+        unsafe {
+            let low = super::avx2::gather_eight(table, &indices[..8]);
+            Lanes(_mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), super::avx2::gather_eight(table, &indices[8..])))
+        }
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: &mut [Lanes; MAX_LANES]) {
+        // Each round swaps one bit of the row number with one bit of the lane number.
+        // SAFETY: registers only.
+        unsafe {
+            let mut next = *rows;
+            for row in [0, 4, 8, 12] {
+                let [a, b, c, d] = [rows[row].0, rows[row + 1].0, rows[row + 2].0, rows[row + 3].0];
+                let (ab_low, ab_high) = (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
+                let (cd_low, cd_high) = (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
+                next[row].0 = _mm512_unpacklo_epi64(ab_low, cd_low);
+                next[row + 1].0 = _mm512_unpackhi_epi64(ab_low, cd_low);
+                next[row + 2].0 = _mm512_unpacklo_epi64(ab_high, cd_high);
+                next[row + 3].0 = _mm512_unpackhi_epi64(ab_high, cd_high);
+            }
+            for row in 0..4 {
+                let [a, b, c, d] = [next[row].0, next[row + 4].0, next[row + 8].0, next[row + 12].0];
+                let (ab_even, ab_odd) = (_mm512_shuffle_i32x4::<0x88>(a, b), _mm512_shuffle_i32x4::<0xdd>(a, b));
+                let (cd_even, cd_odd) = (_mm512_shuffle_i32x4::<0x88>(c, d), _mm512_shuffle_i32x4::<0xdd>(c, d));
+                rows[row].0 = _mm512_shuffle_i32x4::<0x88>(ab_even, cd_even);
+                rows[row + 4].0 = _mm512_shuffle_i32x4::<0x88>(ab_odd, cd_odd);
+                rows[row + 8].0 = _mm512_shuffle_i32x4::<0xdd>(ab_even, cd_even);
+                rows[row + 12].0 = _mm512_shuffle_i32x4::<0xdd>(ab_odd, cd_odd);
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]) {
+        // Two positions share a vector, and sixteen share one load of their own bytes.
+        for first in (0..BLOCK_LEN).step_by(16) {
+            // SAFETY: the caller vouches for the loads, and each store covers two masks.
+            unsafe {
+                let own_bytes = _mm512_loadu_si512(own.add(first).cast());
+                let mut spread = bytes!(|i| i % 32 + i / 32);
+                for at in (first..first + 16).step_by(2) {
+                    let place = |at: usize| far.wrapping_add(at + usize::from(sources[at])).cast();
+                    let low = _mm512_castsi256_si512(_mm256_loadu_si256(place(at)));
+                    let both = _mm512_inserti64x4::<1>(low, _mm256_loadu_si256(place(at + 1)));
+                    let equal = _mm512_cmpeq_epi8_mask(both, _mm512_permutexvar_epi8(spread, own_bytes));
+                    masks.as_mut_ptr().add(at).cast::<u64>().write_unaligned(equal);
+                    spread = _mm512_add_epi8(spread, _mm512_set1_epi8(2));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        // SAFETY: registers only.
+        unsafe { _mm512_cmpneq_epi8_mask(vector_of(*a), vector_of(*b)) }.trailing_zeros() as usize
+    }
+
+    /// Squaring the table of next items five times gives jumps of 2, 4, 8, 16 and 32 items. Each byte lane then takes
+    /// every jump that does not overshoot it, the longest first, and is on the path if it arrives.
+    #[inline(always)]
+    fn follow(self, items: &mut [u32], start: usize, at: usize, mut count: usize) -> (usize, usize) {
+        let block = &items[start..start + BLOCK_LEN];
+        let parts = [self.load(block), self.load(&block[16..]), self.load(&block[32..]), self.load(&block[48..])];
+        let entry = (at - start) % BLOCK_LEN;
+        let mut exits = [0u8; BLOCK_LEN];
+        // SAFETY: the one store is as long as `exits`.
+        let visited = unsafe {
+            // The low halves of the items, in the order that packing puts right.
+            let order = bytes!(|i| if i % 2 == 0 { (i / 16 * 16 + i / 2 % 8) * 2 % 64 } else { 0 });
+            let (upper, step_mask) = (0xffff_0000, _mm512_set1_epi16(STEP_MASK as i16));
+            let mut halves = [order, _mm512_add_epi16(order, _mm512_set1_epi16(16))];
+            for half in &mut halves {
+                let low = _mm512_permutex2var_epi16(parts[0].0, *half, parts[1].0);
+                let high = _mm512_permutex2var_epi16(parts[2].0, *half, parts[3].0);
+                *half = _mm512_and_si512(_mm512_mask_blend_epi16(upper, low, high), step_mask);
+            }
+            let own = bytes!(|i| i);
+            let next = _mm512_adds_epu8(own, _mm512_packus_epi16(halves[0], halves[1]));
+            // The item that leaves the block leads to itself.
+            let mut jumps = [_mm512_mask_blend_epi8(_mm512_cmplt_epu8_mask(next, _mm512_set1_epi8(64)), own, next); 7];
+            for power in 1..7 {
+                jumps[power] = _mm512_permutexvar_epi8(jumps[power - 1], jumps[power - 1]);
+            }
+            _mm512_storeu_si512(exits.as_mut_ptr().cast(), jumps[6]);
+            let mut reached = _mm512_set1_epi8(entry as i8);
+            for power in (0..6).rev() {
+                let target = _mm512_permutexvar_epi8(reached, jumps[power]);
+                reached = _mm512_mask_blend_epi8(_mm512_cmple_epu8_mask(target, own), reached, target);
+            }
+            _mm512_cmpeq_epi8_mask(reached, own)
+        };
+        let exit = usize::from(exits[entry]) % BLOCK_LEN;
+        let at = start + exit + (block[exit] & STEP_MASK) as usize;
+        for (index, part) in parts.into_iter().enumerate() {
+            count += part.store_selected((visited >> (LANES * index)) as u16, &mut items[count..]);
+        }
+        (at, count)
+    }
+}

@@ -1,0 +1,239 @@
+//! Vectors as plain arrays of four lanes, which compilers turn into SSE2, NEON or wasm SIMD where they can.
+
+#![allow(unsafe_code)]
+
+use core::array::from_fn;
+use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
+
+use super::{BLOCK_LEN, Isa, MAX_LANES, PROBE_AHEAD, PROBE_BACK, Vector, WINDOWS_READ, follow_each};
+
+const LANES: usize = 4;
+
+/// The instruction set that every machine has.
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+pub(crate) struct Lanes([u32; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    fn each(lane: impl Fn(usize) -> u32) -> Self {
+        Self([lane(0), lane(1), lane(2), lane(3)])
+    }
+
+    #[inline(always)]
+    fn zip(self, other: Self, operation: impl Fn(u32, u32) -> u32) -> Self {
+        Self::each(|lane| operation(self.0[lane], other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn test(self, other: Self, holds: impl Fn(i32, i32) -> bool) -> Self {
+        self.zip(other, |a, b| u32::from(holds(a as i32, b as i32)).wrapping_neg())
+    }
+}
+
+macro_rules! operators {
+    ($($operator:ident::$name:ident($other:ty) = $lane:expr, $spread:expr;)*) => {$(
+        impl $operator<$other> for Lanes {
+            type Output = Self;
+            #[inline(always)]
+            fn $name(self, other: $other) -> Self {
+                self.zip($spread(other), $lane)
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add::add(Lanes) = u32::wrapping_add, Lanes::from;
+    Sub::sub(Lanes) = u32::wrapping_sub, Lanes::from;
+    Mul::mul(Lanes) = u32::wrapping_mul, Lanes::from;
+    BitAnd::bitand(Lanes) = u32::bitand, Lanes::from;
+    BitOr::bitor(Lanes) = u32::bitor, Lanes::from;
+    BitXor::bitxor(Lanes) = u32::bitxor, Lanes::from;
+    Shl::shl(u32) = u32::wrapping_shl, |count| Portable.splat(count);
+    Shr::shr(u32) = u32::wrapping_shr, |count| Portable.splat(count);
+}
+
+impl Vector for Lanes {
+    type Mask = Self;
+
+    #[inline(always)]
+    fn shl_each(self, counts: Self) -> Self {
+        self.zip(counts, u32::wrapping_shl)
+    }
+
+    #[inline(always)]
+    fn shr_each(self, counts: Self) -> Self {
+        self.zip(counts, u32::wrapping_shr)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| (a as i32).min(b as i32) as u32)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| (a as i32).max(b as i32) as u32)
+    }
+
+    #[inline(always)]
+    fn max_unsigned(self, other: Self) -> Self {
+        self.zip(other, Ord::max)
+    }
+
+    #[inline(always)]
+    fn float_bits(self) -> Self {
+        Self::each(|lane| (self.0[lane] as i32 as f32).to_bits())
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self {
+        self.test(other, |a, b| a == b)
+    }
+
+    #[inline(always)]
+    fn differs(self, other: Self) -> Self {
+        self.test(other, |a, b| a != b)
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> Self {
+        self.test(other, |a, b| a > b)
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
+        if_clear ^ ((if_set ^ if_clear) & mask)
+    }
+
+    #[inline(always)]
+    fn ahead(self, next: Self, count: usize) -> Self {
+        Self::each(|lane| if lane + count < LANES { self.0[lane + count] } else { next.0[lane + count - LANES] })
+    }
+
+    #[inline(always)]
+    fn running_max(self) -> Self {
+        let [a, b, c, _] = self.0;
+        let pairs = self.max_unsigned(Self([0, a, b, c]));
+        pairs.max_unsigned(Self([0, 0, pairs.0[0], pairs.0[1]]))
+    }
+
+    #[inline(always)]
+    fn last(self) -> Self {
+        Self([self.0[LANES - 1]; LANES])
+    }
+
+    #[inline(always)]
+    fn store(self, to: &mut [u32]) {
+        to[..LANES].copy_from_slice(&self.0);
+    }
+
+    #[inline(always)]
+    fn store_selected(self, mask: Self, to: &mut [u32]) -> usize {
+        let (to, mut count) = (&mut to[..LANES], 0);
+        if mask.0 != [0; LANES] {
+            for lane in 0..LANES {
+                to[count] = self.0[lane];
+                count += (mask.0[lane] & 1) as usize;
+            }
+        }
+        count
+    }
+}
+
+impl Isa for Portable {
+    type V = Lanes;
+    const LANES: usize = LANES;
+
+    #[inline(never)]
+    fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        task()
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> Lanes {
+        Lanes([value; LANES])
+    }
+
+    #[inline(always)]
+    fn load(self, from: &[u32]) -> Lanes {
+        let from = &from[..LANES];
+        Lanes::each(|lane| from[lane])
+    }
+
+    #[inline(always)]
+    fn load_u16(self, from: &[u16]) -> Lanes {
+        let from = &from[..LANES];
+        Lanes::each(|lane| from[lane].into())
+    }
+
+    #[inline(always)]
+    fn load_u8(self, from: &[u8]) -> Lanes {
+        let from = &from[..LANES];
+        Lanes::each(|lane| from[lane].into())
+    }
+
+    #[inline(always)]
+    fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes {
+        Lanes::each(|lane| u32::from_le_bytes([from[lane], from[lane + 1], from[lane + 2], from[lane + 3]]))
+    }
+
+    #[inline(always)]
+    fn look_up_32(self, table: &[u8; 32], index: Lanes) -> Lanes {
+        Lanes::each(|lane| table[index.0[lane] as usize % 32].into())
+    }
+
+    #[inline(always)]
+    fn look_up_256(self, table: &[u8; 256], index: Lanes) -> Lanes {
+        Lanes::each(|lane| table[(index.0[lane] >> 24) as usize].into())
+    }
+
+    #[inline(always)]
+    unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
+        Lanes::each(|lane| table[indices[lane] as usize])
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: &mut [Lanes; MAX_LANES]) {
+        let columns: [_; LANES] = from_fn(|column| Lanes::each(|row| rows[row].0[column]));
+        rows[..LANES].copy_from_slice(&columns);
+    }
+
+    #[inline(always)]
+    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]) {
+        const _: () = assert!(PROBE_BACK == 8 && PROBE_AHEAD == 24);
+        for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
+            let difference = |word: usize| {
+                // SAFETY: the caller vouches for four words at both places.
+                let read = |place: *const u8| unsafe { place.add(at + 8 * word).cast::<u64>().read_unaligned() };
+                u64::from_le(read(own) ^ read(far.wrapping_add(source.into())))
+            };
+            let (first, second) = (difference(1), difference(2));
+            let mut ahead_bits = (u128::from(second) << 64 | u128::from(first)).trailing_zeros();
+            if first | second == 0 {
+                ahead_bits += difference(3).trailing_zeros();
+            }
+            *mask = !(0x100u64 << (ahead_bits / 8) | 0x80 >> (difference(0).leading_zeros() / 8)) as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
+            let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+            if difference != 0 {
+                return word * 8 + difference.trailing_zeros() as usize / 8;
+            }
+        }
+        64
+    }
+
+    #[inline(always)]
+    fn follow(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
+        follow_each(items, start + BLOCK_LEN, at, count)
+    }
+}
