@@ -5,18 +5,21 @@
 
 #![forbid(unsafe_code)]
 
+use hyflate_cpu::Cpu;
+
 use super::bits::BitReader;
 use super::code_lengths::CodeLengths;
+use super::fast::{self, Exit};
 use super::output::Output;
 use super::symbols::{Range, Symbol};
 use super::table::{FIXED, Tables};
-use super::{BlockType, Cause, DecompressOptions, Pause, Place, Position, Stop, fast};
-use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer, duplicate, first};
+use super::{BlockType, Cause, DecompressOptions, Pause, Place, Position, Stop};
+use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer};
 
 /// What to do next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Step {
-    /// Go on from a pause between blocks.
+    /// As `BlockHeader`, in the call that got here.
     Boundary,
     #[default]
     BlockHeader,
@@ -62,7 +65,9 @@ impl Blocks {
     }
 
     pub fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
-        Ok(Self { dynamic: duplicate(&self.dynamic, allocator)?, ..*self })
+        let mut dynamic = buffer(1, allocator)?;
+        dynamic.extend_from_slice(&self.dynamic);
+        Ok(Self { dynamic, ..*self })
     }
 
     pub fn reset(&mut self) {
@@ -74,6 +79,13 @@ impl Blocks {
     pub fn reach_boundary(&mut self, pause: Pause) -> Result<(), Stop> {
         self.state.step = Step::Boundary;
         if pause >= Pause::Block { Err(Stop::Pause) } else { Ok(()) }
+    }
+
+    /// A boundary is reported only by the call that reached it.
+    pub fn begin_call(&mut self) {
+        if self.state.step == Step::Boundary {
+            self.state.step = Step::BlockHeader;
+        }
     }
 
     fn reach_block_start(&mut self, pause: Pause) -> Result<(), Stop> {
@@ -122,12 +134,11 @@ impl Blocks {
         loop {
             let state = &mut self.state;
             match state.step {
-                Step::Boundary if state.is_last => {
+                Step::Boundary | Step::BlockHeader if state.is_last => {
                     reader.align();
                     return Ok(());
                 }
-                Step::Boundary => state.step = Step::BlockHeader,
-                Step::BlockHeader => self.read_block_header(reader, pause)?,
+                Step::Boundary | Step::BlockHeader => self.read_block_header(reader, pause)?,
                 Step::StoredLength => {
                     reader.align();
                     let lengths = reader.take(32)?;
@@ -138,9 +149,10 @@ impl Blocks {
                     self.reach_block_start(pause)?;
                 }
                 Step::CodeLengths => {
-                    self.code_lengths.read(reader)?;
-                    let (litlen_lens, distance_lens) = self.code_lengths.codes();
-                    first(&mut self.dynamic, 1)[0].build(litlen_lens, distance_lens)?;
+                    Cpu::at_most(options.max_tier).run(
+                        #[inline(always)]
+                        || self.read_codes(reader),
+                    )?;
                     self.reach_block_start(pause)?;
                 }
                 Step::BlockStart if state.block_type == Some(BlockType::Stored) => state.step = Step::Stored,
@@ -156,6 +168,21 @@ impl Blocks {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn read_codes(&mut self, reader: &mut BitReader) -> Result<(), Stop> {
+        self.code_lengths.read(reader)?;
+        if self.dynamic.is_empty() {
+            self.make_tables();
+        }
+        let (litlen_lens, distance_lens) = self.code_lengths.codes();
+        Ok(self.dynamic[0].build(litlen_lens, distance_lens)?)
+    }
+
+    #[inline(never)]
+    fn make_tables(&mut self) {
+        self.dynamic.push(Tables::EMPTY);
     }
 
     fn read_block_header(&mut self, reader: &mut BitReader, pause: Pause) -> Result<(), Stop> {
@@ -229,8 +256,15 @@ impl State {
                     if self.remaining == 0 { Step::Litlen } else { Step::Match }
                 }
                 _ => {
-                    if !options.count_symbols {
-                        fast::run(tables, reader, output);
+                    if fast::can_run(tables, reader, output) && !options.count_symbols {
+                        match fast::run(Cpu::at_most(options.max_tier), tables, reader, output, options.exact_output) {
+                            Exit::Symbol => {}
+                            Exit::TooFar => return Err(Cause::DistanceTooFar.into()),
+                            Exit::Distance { len, length_bits } => {
+                                (self.step, self.len, self.symbol_bits) = (Step::Distance, len, length_bits);
+                                continue;
+                            }
+                        }
                     }
                     self.symbol_bits = 0;
                     match self.read_symbol(reader, |bits| tables.litlen(bits))? {

@@ -65,6 +65,7 @@ impl CodeLengths {
     }
 
     /// Reads up to the end of the header.
+    #[inline(always)]
     pub fn read(&mut self, reader: &mut BitReader) -> Result<(), Stop> {
         if self.next == Next::Counts {
             let counts = reader.take(5 + 5 + 4)? as usize;
@@ -92,6 +93,7 @@ impl CodeLengths {
         Ok(())
     }
 
+    #[inline(always)]
     fn build_small_table(&mut self) -> Result<(), Cause> {
         let used: usize = self.small_lens.iter().filter(|&&len| len != 0).map(|&len| 128 >> len).sum();
         if used == 0 {
@@ -114,6 +116,7 @@ impl CodeLengths {
         Ok(())
     }
 
+    #[inline(always)]
     fn read_lengths(&mut self, reader: &mut BitReader) -> Result<(), Stop> {
         let lens = &mut self.lens[..self.litlen_count + self.distance_count];
         while self.done < lens.len() {

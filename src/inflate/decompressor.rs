@@ -256,6 +256,7 @@ impl Decompressor {
         if self.stream.error.is_some() {
             return Progress { consumed: 0, written: 0, status: Status::NeedsOutput };
         }
+        self.blocks.begin_call();
         let allowed = self.options.max_output.saturating_sub(self.stream.total_out);
         let room = usize::try_from(allowed).map_or(output.len(), |allowed| allowed.min(output.len()));
         let (mut reader, mut written) = (BitReader::new(input, self.stream.held), 0);

@@ -20,7 +20,7 @@ pub enum BlockType {
 pub enum Place {
     /// The zlib or gzip header, or the very start of a raw stream.
     Header,
-    /// The last call paused after the header or after a block. Unless that block was the last, decoding can later
+    /// The last call ended right after the header or a block. Unless that block was the last, decoding can later
     /// start here, given the history and the unused bits.
     BlockBoundary,
     /// A block's header.

@@ -2,7 +2,10 @@
 
 #![forbid(unsafe_code)]
 
+use super::bits::low_bits;
+
 pub(super) const MAX_CODE_LEN: usize = 15;
+pub(super) const MAX_DISTANCE: usize = 32_768;
 pub(super) const END_OF_BLOCK: usize = 256;
 pub(super) const MAX_LITLEN_CODES: usize = 286;
 /// The RFC allows a header to list 32, but zlib does not.
@@ -15,6 +18,15 @@ pub(super) struct Range {
     pub extra_bits: u8,
 }
 
+impl Range {
+    /// The value of the codeword of `code_len` bits and the extra bits that `bits` start with, and the length of both.
+    #[inline(always)]
+    pub fn read(self, bits: u64, code_len: u32) -> (usize, u32) {
+        let used = code_len + u32::from(self.extra_bits);
+        (usize::from(self.base) + (low_bits(bits, used) >> code_len) as usize, used)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Symbol {
     Literal(u8),
@@ -24,6 +36,7 @@ pub(super) enum Symbol {
 }
 
 impl Symbol {
+    #[inline(always)]
     pub const fn litlen(symbol: usize) -> Self {
         match symbol {
             0..END_OF_BLOCK => Self::Literal(symbol as u8),
@@ -34,11 +47,13 @@ impl Symbol {
         }
     }
 
+    #[inline(always)]
     pub const fn distance(symbol: usize) -> Self {
         if symbol < MAX_DISTANCE_CODES { Self::range(symbol, 2, 1) } else { Self::Invalid }
     }
 
     /// After the first two groups of `group` symbols, each group has one more extra bit than the one before.
+    #[inline(always)]
     const fn range(index: usize, group: usize, least: usize) -> Self {
         let extra_bits = (index / group).saturating_sub(1);
         let base = least + ((index - group * extra_bits) << extra_bits);

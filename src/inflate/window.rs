@@ -3,54 +3,73 @@
 #![forbid(unsafe_code)]
 
 use crate::WindowBits;
-use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer, duplicate};
+use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer, duplicate, first};
+
+/// This many bytes can be read from any place in the ring, because its start is repeated after its end.
+pub(super) const PADDING: usize = 64;
 
 /// A ring that takes its memory when it is first written to.
 pub(super) struct Window {
-    /// Grows until it holds `size` bytes.
-    ring: Buffer<u8>,
+    /// Empty, or at least `len.next_power_of_two() + PADDING` bytes.
+    bytes: Buffer<u8>,
+    /// A power of two.
     size: usize,
+    len: usize,
     /// Where the next byte goes.
     head: usize,
 }
 
+/// The window as the fast loop reads it. The byte that is `back` from the end, if it is held, is at
+/// `(head - back) & mask`. [`PADDING`] bytes can be read from any place up to `mask`.
+pub(super) struct Ring<'a> {
+    pub bytes: &'a [u8],
+    pub head: usize,
+    pub mask: usize,
+}
+
 impl Window {
     pub fn new_in(allocator: AllocatorRef) -> Self {
-        Self { ring: Buffer::new_in(allocator), size: WindowBits::MAX.size(), head: 0 }
+        Self { bytes: Buffer::new_in(allocator), size: WindowBits::MAX.size(), len: 0, head: 0 }
     }
 
     pub fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
-        Ok(Self { ring: duplicate(&self.ring, allocator)?, ..*self })
+        Ok(Self { bytes: duplicate(&self.bytes, allocator)?, ..*self })
     }
 
     pub fn clear(&mut self) {
-        self.ring.clear();
-        self.head = 0;
+        (self.len, self.head) = (0, 0);
     }
 
     /// Takes effect only if the window is empty.
     pub fn set_size(&mut self, bits: WindowBits) {
-        if self.ring.is_empty() {
+        if self.len == 0 {
             self.size = bits.size();
         }
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
-        self.ring.len()
+        self.len
     }
 
     /// The contents: the older part, and the newer.
     pub fn parts(&self) -> (&[u8], &[u8]) {
-        let (newer, older) = self.ring.split_at(self.head);
-        (older, newer)
+        (&self.bytes[self.head..self.len], &self.bytes[..self.head])
+    }
+
+    #[inline]
+    pub fn ring(&self) -> Ring<'_> {
+        let mask = self.len.next_power_of_two() - 1;
+        let bytes = if self.len == 0 { &[0; PADDING] } else { &self.bytes[..mask + PADDING] };
+        Ring { bytes, head: self.head, mask }
     }
 
     /// The bytes from `back` before the end, up to the end or to where the ring wraps.
     #[inline]
     pub fn run_from(&self, back: usize) -> &[u8] {
         match self.head.checked_sub(back) {
-            Some(start) => &self.ring[start..self.head],
-            None => &self.ring[self.ring.len() + self.head - back..],
+            Some(start) => &self.bytes[start..self.head],
+            None => &self.bytes[self.len + self.head - back..self.len],
         }
     }
 
@@ -58,20 +77,21 @@ impl Window {
         if data.is_empty() {
             return Ok(());
         }
-        if self.ring.capacity() < self.size {
-            self.ring = buffer(self.size, *self.ring.allocator())?;
+        if self.bytes.capacity() < self.size + PADDING {
+            self.bytes = buffer(self.size + PADDING, *self.bytes.allocator())?;
         }
         if data.len() >= self.size {
             self.clear();
         }
         let data = &data[data.len().saturating_sub(self.size)..];
         let (to_end, wrapped) = data.split_at(data.len().min(self.size - self.head));
-        if self.ring.len() < self.size {
-            self.ring.extend_from_slice(to_end);
-        } else {
-            self.ring[self.head..][..to_end.len()].copy_from_slice(to_end);
+        self.len = self.size.min(self.len + data.len());
+        let bytes = first(&mut self.bytes, self.len.next_power_of_two() + PADDING);
+        bytes[self.head..][..to_end.len()].copy_from_slice(to_end);
+        bytes[..wrapped.len()].copy_from_slice(wrapped);
+        if self.len == self.size {
+            bytes.copy_within(..PADDING, self.size);
         }
-        self.ring[..wrapped.len()].copy_from_slice(wrapped);
         self.head = (self.head + data.len()) & (self.size - 1);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::{Decompressor, Phase, Stream};
 use crate::inflate::bits::{BitReader, Held, low_bits};
-use crate::inflate::{Cause, DecompressError, Pause, Place, Position};
+use crate::inflate::{Cause, DecompressError, Place, Position};
 use crate::{Format, Progress, Status};
 
 /// The length and its complement in the empty stored block that a sync or full flush writes.
@@ -119,7 +119,6 @@ impl Decompressor {
         self.size_window();
         self.blocks.reset();
         self.stream.phase = Phase::Blocks;
-        let _ = self.blocks.reach_boundary(Pause::Never);
         Progress { consumed, written: 0, status: Status::Paused }
     }
 }

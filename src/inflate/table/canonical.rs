@@ -1,0 +1,141 @@
+//! A canonical Huffman code (RFC 1951, section 3.2.2), decoded by comparison and without a lookup table.
+//!
+//! Read with its first bit on top and padded on the right, each codeword is a number, and longer ones are larger. So
+//! one limit per length tells how long the next codeword is, and its rank among those of that length names the symbol.
+
+#![forbid(unsafe_code)]
+
+use crate::inflate::symbols::MAX_CODE_LEN;
+
+const MAX_SYMBOLS: usize = 288;
+/// One more than the largest padded codeword.
+const CODE_SPACE: u32 = 1 << MAX_CODE_LEN;
+
+static REVERSED_BYTES: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < table.len() {
+        table[byte] = (byte as u8).reverse_bits();
+        byte += 1;
+    }
+    table
+};
+
+/// Turns 15 bits of input into a padded codeword, and back.
+#[inline(always)]
+const fn reversed(bits: u16) -> u16 {
+    let [low, high] = bits.to_le_bytes();
+    u16::from_be_bytes([REVERSED_BYTES[low as usize], REVERSED_BYTES[high as usize]]) >> 1
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Canonical {
+    /// For each length, the first padded codeword that is longer.
+    limits: [u16; MAX_CODE_LEN + 1],
+    /// For each length, the rank of the first codeword that is longer.
+    ends: [u16; MAX_CODE_LEN + 1],
+    /// The symbols, in the order of their codewords.
+    symbols: [u16; MAX_SYMBOLS],
+}
+
+impl Canonical {
+    pub const EMPTY: Self = Self { limits: [0; _], ends: [0; _], symbols: [0; _] };
+
+    /// Returns whether zlib accepts the code: it is complete, or empty, or a single codeword of one bit.
+    #[inline(always)]
+    pub const fn build(&mut self, lens: &[u8]) -> bool {
+        let mut counts = [0u16; MAX_CODE_LEN + 1];
+        // Most symbols of a short block are unused, and counting those would make one long chain through memory.
+        let (mut used, mut used_count, mut symbol) = ([0u16; 512], 0, 0);
+        while symbol < lens.len() {
+            used[used_count % used.len()] = (symbol as u16) << 4 | lens[symbol] as u16;
+            used_count += (lens[symbol] != 0) as usize;
+            symbol += 1;
+        }
+        let used = used.split_at(used_count).0;
+        let mut index = 0;
+        while index < used.len() {
+            counts[used[index] as usize & 15] += 1;
+            index += 1;
+        }
+        let (mut ranks, mut limit, mut len) = ([0; MAX_CODE_LEN + 1], 0, 1);
+        while len <= MAX_CODE_LEN {
+            ranks[len] = self.ends[len - 1];
+            limit += (counts[len] as u32) << (MAX_CODE_LEN - len);
+            (self.limits[len], self.ends[len]) = (limit as u16, ranks[len] + counts[len]);
+            len += 1;
+        }
+        index = 0;
+        while index < used.len() {
+            let rank = &mut ranks[used[index] as usize & 15];
+            self.symbols[*rank as usize] = used[index] >> 4;
+            *rank += 1;
+            index += 1;
+        }
+        limit == CODE_SPACE || used.len() <= 1 && used.len() == counts[1] as usize
+    }
+
+    /// Whether any codeword is longer than `len`.
+    #[inline(always)]
+    pub const fn exceeds(&self, len: usize) -> bool {
+        self.ends[len] < self.ends[MAX_CODE_LEN]
+    }
+
+    /// The codewords of `len` bits.
+    #[inline(always)]
+    pub const fn codewords(&self, len: usize) -> Codewords<'_> {
+        let symbols = self.symbols.split_at(self.ends[len] as usize).0.split_at(self.ends[len - 1] as usize).1;
+        Codewords { symbols, padded: self.limits[len - 1], step: 1 << (MAX_CODE_LEN - len) }
+    }
+
+    /// The values of the next `len` bits that start with no codeword that short.
+    #[inline(always)]
+    pub const fn gaps(&self, len: usize) -> Gaps {
+        Gaps { padded: self.limits[len], step: 1 << (MAX_CODE_LEN - len) }
+    }
+
+    /// The symbol that `bits` start with and the length of its codeword, or `None` if the first bit starts none.
+    #[inline(always)]
+    pub fn decode(&self, bits: u64) -> Option<(usize, u32)> {
+        let padded = reversed(bits as u16);
+        let len = usize::from(self.limits.iter().map(|&limit| u16::from(limit <= padded)).sum::<u16>());
+        let rank_from_end = (self.limits.get(len)? - 1 - padded) >> (MAX_CODE_LEN - len);
+        Some((self.symbols[usize::from(self.ends[len] - 1 - rank_from_end)].into(), len as u32))
+    }
+}
+
+/// Codewords of one length, in order. It is not an `Iterator`, so that it can be used at compile time.
+pub(super) struct Codewords<'a> {
+    symbols: &'a [u16],
+    padded: u16,
+    step: u16,
+}
+
+impl Codewords<'_> {
+    /// The next symbol if it is below `bound`, and its codeword as the input has it.
+    #[inline(always)]
+    pub const fn next_below(&mut self, bound: usize) -> Option<(usize, usize)> {
+        let [symbol, rest @ ..] = self.symbols else { return None };
+        if *symbol as usize >= bound {
+            return None;
+        }
+        let codeword = reversed(self.padded);
+        (self.symbols, self.padded) = (rest, self.padded + self.step);
+        Some((*symbol as usize, codeword as usize))
+    }
+}
+
+pub(super) struct Gaps {
+    padded: u16,
+    step: u16,
+}
+
+impl Gaps {
+    #[inline(always)]
+    pub const fn next(&mut self) -> Option<usize> {
+        if self.padded as u32 >= CODE_SPACE {
+            return None;
+        }
+        self.padded += self.step;
+        Some(reversed(self.padded - self.step) as usize)
+    }
+}

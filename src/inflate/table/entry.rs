@@ -1,0 +1,130 @@
+//! One step of the fast loop, as a table entry.
+//!
+//! Every step does the same things, so that the loop has nothing to mispredict: it writes two literals, and copies a
+//! fixed number of bytes from a distance. The entry says how much of that counts.
+//!
+//! | Step | `bits` | `shift` | `skip` | `advance` | `base` | `next` |
+//! |---|---|---|---|---|---|---|
+//! | One literal | its codeword | the same | 1 | 1 | 256 + the literal | literal/length |
+//! | Two literals | both codewords | the first | 2 | 2 | 256 + the first | literal/length |
+//! | A whole match | all of it | all but the distance's extra bits | 0 | its length | of the distance | literal/length |
+//! | Only a length | with its extra bits | the same | 0 | the length | 256 | distance |
+//! | Only a distance | with its extra bits | its codeword | 0 | 0 | of the distance | literal/length |
+//! | A rare length | with its extra bits | its codeword | 0 | 255 | 0 | the length's base |
+//! | Anything else | 0 | 63 | 0 | 255 | 0 | 0 |
+//!
+//! The input from bit `shift` to bit `bits` is the step's *tail*: the extra bits, or the second literal's codeword.
+//! The distance is `base` plus the tail. The last two rows look like overlapping matches, so one test finds all three.
+//! No field overflows when entries are added, which is how they are joined.
+
+#![forbid(unsafe_code)]
+
+use crate::inflate::symbols::Range;
+
+/// How many bits index the distance table.
+pub(in crate::inflate) const DISTANCE_BITS: usize = 8;
+/// The flag of a step with only a length. It is also how far the distance table is from the other, in bytes.
+pub(in crate::inflate) const HALF: usize = 1 << 14;
+/// Where a step without a match copies from: far enough back that the CPU has finished storing there.
+const IDLE_DISTANCE: usize = 256;
+
+/// The fields in the order of the table above: four bytes, then two little-endian halves.
+#[derive(Clone, Copy)]
+#[repr(C, align(8))]
+pub(in crate::inflate) struct Entry([u8; 8]);
+
+/// An [`Entry`] as a number, or a difference between two.
+pub(in crate::inflate) type Packed = u64;
+
+impl Entry {
+    #[inline(always)]
+    pub const fn new(packed: Packed) -> Self {
+        Self(packed.to_le_bytes())
+    }
+
+    #[inline(always)]
+    pub const fn packed(&self) -> Packed {
+        u64::from_le_bytes(self.0)
+    }
+
+    /// How much input the step uses.
+    #[inline(always)]
+    pub const fn bits(&self) -> u32 {
+        self.0[0] as u32
+    }
+
+    /// Where the tail starts.
+    #[inline(always)]
+    pub const fn shift(&self) -> u32 {
+        self.0[1] as u32 % u64::BITS
+    }
+
+    /// How many literals count.
+    #[inline(always)]
+    pub const fn skip(&self) -> usize {
+        self.0[2] as usize
+    }
+
+    /// How many bytes of output the step accounts for.
+    #[inline(always)]
+    pub const fn advance(&self) -> usize {
+        self.0[3] as usize
+    }
+
+    #[inline(always)]
+    pub const fn literal(&self) -> u8 {
+        self.0[4]
+    }
+
+    #[inline(always)]
+    pub const fn base(&self) -> usize {
+        u16::from_le_bytes([self.0[4], self.0[5]]) as usize
+    }
+
+    /// The mask that makes a byte offset into the next step's table, and thereby also names that table.
+    #[inline(always)]
+    pub const fn next(&self) -> usize {
+        u16::from_le_bytes([self.0[6], self.0[7]]) as usize
+    }
+}
+
+pub(in crate::inflate) const fn offset_mask(index_bits: usize) -> usize {
+    ((1 << index_bits) - 1) * size_of::<Entry>()
+}
+
+#[inline(always)]
+const fn pack(bits: usize, shift: usize, skip: usize, advance: usize, base: usize, next: usize) -> Packed {
+    (bits + (shift << 8) + (skip << 16) + (advance << 24)) as u64 + ((base as u64) << 32) + ((next as u64) << 48)
+}
+
+pub(super) const OTHER: Packed = pack(0, 31, 0, 255, 0, 0);
+pub(super) const OTHER_DISTANCE: Packed = pack(0, 31, 0, 0, 0, 0);
+/// What to add to a [`length`] whose distance is left to the next step.
+pub(super) const NO_DISTANCE: Packed = pack(0, 0, 0, 0, IDLE_DISTANCE, offset_mask(DISTANCE_BITS)) + HALF as u64;
+
+#[inline(always)]
+pub(super) const fn literal(byte: usize, len: usize, next: usize) -> Packed {
+    pack(len, len, 1, 1, IDLE_DISTANCE, next) + ((byte as u64) << 32)
+}
+
+/// What to add to a [`literal`] that is followed by a literal of `len` bits, or by something else if that is 0.
+#[inline(always)]
+pub(super) const fn second_literal(len: u8) -> Packed {
+    len as u64 + if len == 0 { 0 } else { pack(0, 0, 1, 1, 0, 0) }
+}
+
+/// To be completed by a [`distance`] or by [`NO_DISTANCE`].
+#[inline(always)]
+pub(super) const fn length(length: usize, bits: usize) -> Packed {
+    pack(bits, bits, 0, length, 0, 0)
+}
+
+#[inline(always)]
+pub(super) const fn rare_length(range: Range, len: usize) -> Packed {
+    pack(len + range.extra_bits as usize, len, 0, 255, 0, range.base as usize)
+}
+
+#[inline(always)]
+pub(super) const fn distance(range: Range, len: usize, next: usize) -> Packed {
+    pack(len + range.extra_bits as usize, len, 0, 0, range.base as usize, next)
+}

@@ -1,0 +1,102 @@
+//! The two Huffman codes of a block, in the forms that the careful path and the fast loop need.
+//!
+//! The builder is written with plain loops so that it also runs at compile time, for the fixed codes.
+
+#![forbid(unsafe_code)]
+
+mod canonical;
+mod entry;
+mod fill;
+
+pub(super) use entry::{DISTANCE_BITS, Entry, HALF, offset_mask};
+
+use self::canonical::Canonical;
+use super::Cause;
+use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
+
+/// The most bits that index the literal/length table. One more would crowd the window out of the first-level cache.
+pub(super) const MAX_LITLEN_BITS: usize = 11;
+/// How many bytes each step copies, in blocks with few long matches and in those with many.
+pub(super) const NARROW: usize = 32;
+pub(super) const WIDE: usize = 64;
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Tables {
+    /// The step that the next `litlen_bits` start. Entries past those are left over from earlier blocks.
+    pub litlen_steps: [Entry; 1 << MAX_LITLEN_BITS],
+    /// The step that follows a step with only a length.
+    pub distance_steps: [Entry; 1 << DISTANCE_BITS],
+    pub litlen_bits: usize,
+    /// The longest match that a step holds: [`NARROW`] or [`WIDE`].
+    pub copy_len: usize,
+    /// How much input each length up to `copy_len` takes.
+    pub length_bits: [u8; WIDE + 1],
+    litlen_code: Canonical,
+    distance_code: Canonical,
+}
+
+const _: () = assert!(core::mem::offset_of!(Tables, distance_steps) == HALF);
+
+pub(super) static FIXED: Tables = {
+    let mut tables = Tables::EMPTY;
+    assert!(tables.build(&FIXED_LITLEN_LENS, &FIXED_DISTANCE_LENS).is_ok());
+    tables
+};
+
+impl Tables {
+    pub const EMPTY: Self = Self {
+        litlen_steps: [Entry::new(0); _],
+        distance_steps: [Entry::new(0); _],
+        litlen_bits: 0,
+        copy_len: 0,
+        length_bits: [0; _],
+        litlen_code: Canonical::EMPTY,
+        distance_code: Canonical::EMPTY,
+    };
+
+    /// After an error the tables must not be used.
+    #[inline(always)]
+    pub const fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), Cause> {
+        if !self.litlen_code.build(litlen_lens) {
+            return Err(Cause::BadLiteralLengthCode);
+        }
+        if !self.distance_code.build(distance_lens) {
+            return Err(Cause::BadDistanceCode);
+        }
+        self.choose_sizes(litlen_lens);
+        self.fill_distance_steps();
+        self.fill_litlen_steps();
+        Ok(())
+    }
+
+    /// A codeword of n bits stands for about one symbol in 2^n. So the code tells how long the block is at least, and
+    /// how common long matches are.
+    #[inline(always)]
+    const fn choose_sizes(&mut self, litlen_lens: &[u8]) {
+        /// The symbols for lengths from 35 to 66.
+        const MIDDLING: core::ops::Range<usize> = 273..277;
+        /// Their share, of 2^15, from which the mispredictions saved pay for wider copies.
+        const WIDE_SHARE: u32 = 1 << 9;
+
+        self.litlen_bits = if self.litlen_code.exceeds(10) { MAX_LITLEN_BITS } else { DISTANCE_BITS + 1 };
+        let (mut share, mut symbol) = (0, MIDDLING.start);
+        while symbol < MIDDLING.end && symbol < litlen_lens.len() {
+            share += (1 << 15 >> litlen_lens[symbol]) & 0x7fff;
+            symbol += 1;
+        }
+        self.copy_len = if share >= WIDE_SHARE { WIDE } else { NARROW };
+    }
+
+    /// The literal/length symbol that `bits` start with, and the length of its codeword.
+    #[inline(always)]
+    pub fn litlen(&self, bits: u64) -> (Symbol, u32) {
+        self.litlen_code.decode(bits).map_or((Symbol::Invalid, 1), |(symbol, len)| (Symbol::litlen(symbol), len))
+    }
+
+    /// The same for a distance.
+    #[inline(always)]
+    pub fn distance(&self, bits: u64) -> (Symbol, u32) {
+        self.distance_code.decode(bits).map_or((Symbol::Invalid, 1), |(symbol, len)| (Symbol::distance(symbol), len))
+    }
+}
