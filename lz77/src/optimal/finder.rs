@@ -7,16 +7,14 @@ use core::ops::Range;
 use hyflate_cpu::Cpu;
 
 use super::Matches;
-use super::matches::{MAX_LIST_LEN, Match};
-use super::tree::Trees;
+use super::input::Input;
+use super::kernel::{SearchKernel, Words};
+use super::matches::{Discard, Recorder};
+use super::tables::Tables;
+use super::tree::{KEY_LEN, LAP_LEN, Trees};
 use crate::Window;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
-use crate::token::{MAX_MATCH, MIN_MATCH};
 
-/// The number of the first position in an index: an empty slot holds 0, which is then out of reach.
-const FIRST_NUMBER: u64 = 1 << 16;
-/// The index is rebuilt after this many positions, before their numbers overflow.
-const MAX_INDEXED: u64 = 1 << 30;
 /// The smallest index.
 const MIN_REACH: usize = 256;
 
@@ -27,6 +25,8 @@ pub enum Search {
     Nothing,
     /// Those at distance 1.
     Runs,
+    /// The nearest of some lengths.
+    Tables,
     /// The nearest of every length.
     Trees {
         /// The most earlier positions to compare with.
@@ -34,68 +34,10 @@ pub enum Search {
     },
 }
 
-/// The bytes of the window. A position is an index into them.
-pub(super) struct Input<'a> {
-    /// With margins on both sides.
-    pub(super) bytes: &'a [u8],
-    /// The positions that hold data.
-    held: Range<usize>,
-    window_size: usize,
-    /// What to add to a position to get its number in the index, which stays the same when the window slides.
-    numbering: u32,
-}
-
-impl Input<'_> {
-    #[inline(always)]
-    pub(super) fn number(&self, at: usize) -> u32 {
-        self.numbering.wrapping_add(at as u32)
-    }
-
-    #[inline(always)]
-    pub(super) fn max_len(&self, at: usize) -> usize {
-        MAX_MATCH.min(self.held.end - at)
-    }
-
-    #[inline(always)]
-    pub(super) fn max_distance(&self, at: usize) -> usize {
-        self.window_size.min(at - self.held.start)
-    }
-
-    #[inline(always)]
-    pub(super) fn word(&self, at: usize) -> u64 {
-        word(self.bytes, at)
-    }
-}
-
-#[inline(always)]
-fn word(bytes: &[u8], at: usize) -> u64 {
-    u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
-}
-
-/// The slot for `key` in a table of `len` slots, a power of two.
-#[inline(always)]
-pub(super) fn hash(key: u64, len: usize) -> usize {
-    // 2^64 divided by the golden ratio.
-    (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - len.trailing_zeros())) as usize
-}
-
-/// How many bytes are the same at two positions, up to `max_len`.
-#[inline(always)]
-pub(super) fn common_len(bytes: &[u8], earlier: usize, at: usize, max_len: usize) -> usize {
-    let mut len = 0;
-    loop {
-        let difference = word(bytes, earlier + len) ^ word(bytes, at + len);
-        if difference != 0 || len + 8 >= max_len {
-            return max_len.min(len + difference.trailing_zeros() as usize / 8);
-        }
-        len += 8;
-    }
-}
-
 /// An index of the window.
 pub struct Finder {
     cpu: Cpu,
-    slots: Buffer<u32>,
+    slots: Buffer<u16>,
     /// The distance that the index is sized for. It grows with the stream, so that short ones are cheap to set up.
     reach: usize,
     /// The stream offsets that were added to it.
@@ -105,7 +47,7 @@ pub struct Finder {
 impl Finder {
     /// A finder for matches that reach back at most `window_size`.
     pub fn new_in(cpu: Cpu, window_size: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
-        let slots = memory::buffer(Trees::slot_count(window_size.max(MIN_REACH)), allocator)?;
+        let slots = memory::buffer(Tables::slot_count(window_size.max(MIN_REACH)), allocator)?;
         Ok(Self { cpu, slots, reach: 0, indexed: 0..0 })
     }
 
@@ -124,50 +66,64 @@ impl Finder {
         let (start, end) = (window.parsed(), window.parsed() + window.unparsed_len() as u64);
         let oldest = window.reach_from(start);
         let reach = ((end - oldest) as usize).next_power_of_two().min(window.max_distance()).max(MIN_REACH);
-        if reach > self.reach || start - self.indexed.start > MAX_INDEXED {
+        if reach > self.reach {
             self.slots.clear();
             (self.reach, self.indexed) = (reach, oldest..oldest);
         }
-        let input = Input {
-            bytes: window.padded(),
-            held: window.index(oldest)..window.index(end),
-            window_size: window.max_distance(),
-            numbering: ((FIRST_NUMBER + start - self.indexed.start) as u32).wrapping_sub(window.index(start) as u32),
-        };
-        let (unindexed, chunk) = (window.index(self.indexed.end), window.index(start)..window.index(start) + len);
-        // The last two positions cannot be hashed until more input comes.
-        self.indexed.end = self.indexed.end.max((start + len as u64).min(end.saturating_sub(MIN_MATCH as u64 - 1)));
-        matches.clear();
-        match search {
-            Search::Nothing => chunk.for_each(|_| matches.push(&[])),
-            Search::Runs => find_runs(&input, chunk, matches),
-            Search::Trees { max_candidates } => {
-                let mut trees = Trees::new(memory::first(&mut self.slots, Trees::slot_count(self.reach)));
-                let mut list = [Match::default(); MAX_LIST_LEN];
-                self.cpu.run(
-                    #[inline(always)]
-                    || {
-                        for at in unindexed..chunk.end {
-                            let found = match input.max_len(at) {
-                                MIN_MATCH.. => trees.insert(&input, at, max_candidates, &mut list),
-                                _ => &[],
-                            };
-                            if at >= chunk.start {
-                                matches.push(found);
-                            }
-                        }
-                    },
-                );
-            }
+        match self.cpu.avx2() {
+            #[cfg(target_arch = "x86_64")]
+            Some(avx2) => avx2.run(
+                #[inline(always)]
+                || self.search(&Input::new(avx2, window), window, len, search, matches),
+            ),
+            _ => self.search(&Input::new(Words, window), window, len, search, matches),
         }
     }
-}
 
-fn find_runs(input: &Input<'_>, chunk: Range<usize>, matches: &mut Matches) {
-    for at in chunk {
-        match common_len(input.bytes, at - 1, at, input.max_len(at)) {
-            len @ MIN_MATCH.. if input.max_distance(at) > 0 => matches.push(&[Match::new(len, 1)]),
-            _ => matches.push(&[]),
+    #[inline(always)]
+    fn search(
+        &mut self,
+        input: &Input<'_, impl SearchKernel>,
+        window: &Window,
+        len: usize,
+        search: Search,
+        matches: &mut Matches,
+    ) {
+        let (start, mut searched_len) = (window.parsed(), 0);
+        // The last positions cannot be hashed until more input comes.
+        let stop = (start + len as u64).min((start + window.unparsed_len() as u64).saturating_sub(KEY_LEN as u64 - 1));
+        while self.indexed.end < stop && !matches!(search, Search::Nothing | Search::Runs) {
+            let next = self.indexed.end;
+            let number = (next - self.indexed.start) as usize;
+            let in_lap = number % LAP_LEN;
+            let count = (LAP_LEN - in_lap).min(((if next < start { start.min(stop) } else { stop }) - next) as usize);
+            let positions = window.index(next)..window.index(next) + count;
+            let mut batch = (next >= start).then(|| matches.batch(searched_len..searched_len + count, len));
+            if let Search::Trees { max_candidates } = search {
+                let slots = memory::first(&mut self.slots, Trees::slot_count(self.reach));
+                let mut trees = Trees::new(slots);
+                match &mut batch {
+                    Some(batch) => trees.insert_all(input, positions, LAP_LEN + in_lap, max_candidates, batch),
+                    None => trees.insert_all(input, positions, LAP_LEN + in_lap, max_candidates, &mut Discard),
+                }
+                if in_lap + count == LAP_LEN {
+                    slots.iter_mut().for_each(|slot| *slot = slot.saturating_sub(LAP_LEN as u16));
+                }
+            } else {
+                let slots = memory::first(&mut self.slots, Tables::slot_count(self.reach));
+                Tables::new(slots).insert_all(input, positions, number, batch.as_mut());
+            }
+            searched_len += if next >= start { count } else { 0 };
+            self.indexed.end += count as u64;
+        }
+        if searched_len < len {
+            let mut batch = matches.batch(searched_len..len, len);
+            for at in window.index(start) + searched_len..window.index(start) + len {
+                if search != Search::Nothing && input.max_distance(at) > 0 {
+                    batch.offer(input.common_len(at, 1, 0), 1);
+                }
+                batch.end_position();
+            }
         }
     }
 }

@@ -11,8 +11,9 @@
 
 #![forbid(unsafe_code)]
 
+use core::ops::Range;
+
 use super::Step;
-use crate::Token;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::token::{MIN_MATCH, NO_DISTANCE, distance_symbol};
 
@@ -22,11 +23,13 @@ pub(super) const LANES: usize = 16;
 pub(super) const MAX_ROW_LEN: usize = MIN_MATCH + LANES - 1;
 /// What a row holds for a length that no match has.
 pub(super) const NONE: u8 = NO_DISTANCE as u8;
-/// The longest list: one match for each distance symbol.
-pub(super) const MAX_LIST_LEN: usize = 30;
+/// A list has at most one match for each length.
+const MAX_LIST_LEN: usize = 256;
 
 /// The room for lists, per position. Text needs 2 to 3 matches, and data over a tiny alphabet can need more than this.
 const ROOM_PER_POSITION: usize = 6;
+/// The most that one batch takes, per position.
+const MAX_PER_POSITION: usize = 16;
 /// Lists are cut short before they take the room for this many matches from each later position.
 const RESERVED_PER_POSITION: usize = 3;
 
@@ -52,37 +55,128 @@ pub(super) fn cut_row(row: Row, max_len: usize) -> Row {
     core::array::from_fn(|lane| row[lane] | mask[lane])
 }
 
-/// An earlier copy of the bytes at a position.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(align(4))]
-pub(super) struct Match {
-    distance: u16,
-    len_above_min: u8,
-    pub(super) symbol: u8,
+/// `top`, with what `bottom` has for the lengths that it lacks.
+#[inline(always)]
+pub(super) fn overlay(top: Row, bottom: Row) -> Row {
+    core::array::from_fn(|lane| if top[lane] == NONE { bottom[lane] } else { top[lane] })
 }
 
+/// An earlier copy of the bytes at a position: the length in the lowest 9 bits, as in a [`Step`] the distance symbol
+/// above it, and the distance in the top half.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Match(pub(super) u32);
+
 impl Match {
+    pub(super) const SYMBOL_SHIFT: u32 = 9;
+    pub(super) const DISTANCE_SHIFT: u32 = 16;
+
     #[inline(always)]
     pub(super) fn new(len: usize, distance: usize) -> Self {
-        Self {
-            distance: distance as u16,
-            len_above_min: (len - MIN_MATCH) as u8,
-            symbol: distance_symbol(distance) as u8,
-        }
+        Self((len | distance_symbol(distance) << Self::SYMBOL_SHIFT | distance << Self::DISTANCE_SHIFT) as u32)
     }
 
     #[inline(always)]
     pub(super) fn len(self) -> usize {
-        usize::from(self.len_above_min) + MIN_MATCH
+        (self.0 & 0x1ff) as usize
     }
+
+    #[inline(always)]
+    pub(super) fn symbol(self) -> u8 {
+        (self.0 >> Self::SYMBOL_SHIFT & 0x1f) as u8
+    }
+
+    fn distance(self) -> usize {
+        (self.0 >> Self::DISTANCE_SHIFT) as usize
+    }
+
+    /// `row` with this match for each length that had none.
+    #[inline(always)]
+    fn added_to(self, row: Row) -> Row {
+        overlay(row, cut_row([self.symbol(); LANES], self.len()))
+    }
+}
+
+/// Takes what a search finds, position by position.
+pub(super) trait Recorder {
+    /// Takes a candidate, which need not be a match. Those of one position come nearest first.
+    fn offer(&mut self, len: usize, distance: usize);
+
+    fn end_position(&mut self);
+}
+
+/// For history, which is only indexed.
+pub(super) struct Discard;
+
+impl Recorder for Discard {
+    #[inline(always)]
+    fn offer(&mut self, _: usize, _: usize) {}
+
+    #[inline(always)]
+    fn end_position(&mut self) {}
+}
+
+/// Writes the matches of a batch of positions, without a branch on which candidates are worth keeping.
+pub(super) struct Batch<'a> {
+    rows: &'a mut [Row],
+    starts: &'a mut [u32],
+    lists: &'a mut [Match],
+    at: usize,
+    row: Row,
+    best_len: usize,
+    list_end: usize,
+    /// The list of this position must end by here.
+    limit: usize,
+}
+
+impl Recorder for Batch<'_> {
+    #[inline(always)]
+    fn offer(&mut self, len: usize, distance: usize) {
+        let is_longer = len > self.best_len;
+        let found = Match::new(len, distance);
+        self.lists[self.list_end] = found;
+        self.list_end += usize::from(is_longer);
+        self.best_len = self.best_len.max(len);
+        self.row = found.added_to(self.row);
+    }
+
+    #[inline(always)]
+    fn end_position(&mut self) {
+        if self.list_end > self.limit {
+            self.row =
+                keep_longest(&mut self.lists[self.starts[self.at] as usize..self.list_end], self.list_end - self.limit);
+            self.list_end = self.limit;
+        }
+        self.rows[self.at] = self.row;
+        self.at += 1;
+        self.starts[self.at] = self.list_end as u32;
+        (self.row, self.best_len, self.limit) = (EMPTY_ROW, MIN_MATCH - 1, self.limit + RESERVED_PER_POSITION);
+    }
+}
+
+impl Batch<'_> {
+    /// Records a whole position, whose matches are the first `count` of `list`.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) fn push(&mut self, list: [Match; super::kernel::CANDIDATES], count: usize, row: Row) {
+        self.lists[self.list_end..][..list.len()].copy_from_slice(&list);
+        (self.list_end, self.row) = (self.list_end + count, row);
+        self.end_position();
+    }
+}
+
+/// Drops the `excess` shortest matches from the start of `list`, and returns the row of the rest.
+#[cold]
+fn keep_longest(list: &mut [Match], excess: usize) -> Row {
+    list.copy_within(excess.., 0);
+    list[..list.len() - excess].iter().fold(EMPTY_ROW, |row, found| found.added_to(row))
 }
 
 /// The matches of one chunk. Positions count from its start.
 pub struct Matches {
     pub(super) rows: Buffer<Row>,
     /// Where each position's list starts in `lists`, and where the last one ends.
-    starts: Buffer<u32>,
-    lists: Buffer<Match>,
+    pub(super) starts: Buffer<u32>,
+    pub(super) lists: Buffer<Match>,
 }
 
 impl Matches {
@@ -91,7 +185,7 @@ impl Matches {
         Ok(Self {
             rows: memory::buffer(max_len, allocator)?,
             starts: memory::buffer(max_len + 1, allocator)?,
-            lists: memory::buffer(max_len * ROOM_PER_POSITION, allocator)?,
+            lists: memory::buffer(max_len * ROOM_PER_POSITION + 2 * MAX_LIST_LEN, allocator)?,
         })
     }
 
@@ -104,27 +198,24 @@ impl Matches {
         })
     }
 
-    /// Starts a new chunk.
-    pub(super) fn clear(&mut self) {
-        self.rows.clear();
-        self.lists.clear();
-        self.starts.clear();
-        self.starts.push(0);
-    }
-
-    /// Adds the next position. Along `list`, both lengths and distance symbols grow.
+    /// Starts to record `positions`, which follow those before them in a chunk of `chunk_len` bytes.
     #[inline(always)]
-    pub(super) fn push(&mut self, list: &[Match]) {
-        let reserved = (self.rows.capacity() - self.rows.len() - 1) * RESERVED_PER_POSITION;
-        let room = self.lists.capacity() - self.lists.len() - reserved;
-        let mut row = EMPTY_ROW;
-        for &found in &list[list.len().saturating_sub(room)..] {
-            let own = cut_row([found.symbol; LANES], found.len());
-            row = core::array::from_fn(|lane| row[lane].min(own[lane]));
-            self.lists.push(found);
+    pub(super) fn batch(&mut self, positions: Range<usize>, chunk_len: usize) -> Batch<'_> {
+        let starts = memory::first(&mut self.starts, positions.end + 1);
+        let list_end = starts[positions.start] as usize;
+        let chunk_limit =
+            self.lists.capacity() - MAX_LIST_LEN - (chunk_len - positions.end) * RESERVED_PER_POSITION - 1;
+        let last_limit = chunk_limit.min(list_end + positions.len() * MAX_PER_POSITION);
+        Batch {
+            rows: memory::first(&mut self.rows, positions.end),
+            starts,
+            lists: memory::first(&mut self.lists, last_limit + MAX_LIST_LEN + 1),
+            at: positions.start,
+            row: EMPTY_ROW,
+            best_len: MIN_MATCH - 1,
+            list_end,
+            limit: last_limit - (positions.len() - 1) * RESERVED_PER_POSITION,
         }
-        self.rows.push(row);
-        self.starts.push(self.lists.len() as u32);
     }
 
     #[inline(always)]
@@ -132,15 +223,12 @@ impl Matches {
         &self.lists[self.starts[at] as usize..self.starts[at + 1] as usize]
     }
 
-    /// The token for a step that the parser took at position `at`, which holds `byte`.
+    /// The distance of a match that the parser took at position `at`.
     #[inline]
-    pub fn token(&self, at: usize, step: Step, byte: u8) -> Token {
-        if step == Step::LITERAL {
-            return Token::literal(byte);
-        }
-        let fits = |found: &&Match| usize::from(found.symbol) == step.distance_symbol();
+    pub fn distance(&self, at: usize, step: Step) -> usize {
+        let fits = |found: &&Match| usize::from(found.symbol()) == step.distance_symbol();
         let found = self.list(at).iter().rfind(fits).expect("the parser takes only matches that were found");
-        debug_assert!(found.len() >= step.covered_len());
-        Token::copy(step.covered_len(), found.distance.into())
+        assert!(found.len() >= step.covered_len(), "the parser takes no more of a match than was found");
+        found.distance()
     }
 }

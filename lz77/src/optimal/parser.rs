@@ -10,9 +10,8 @@ use core::hint::select_unpredictable;
 use hyflate_cpu::Cpu;
 
 use super::matches::{LANES, MAX_ROW_LEN, NONE, Row, cut_row};
-use super::prices::FORBIDDEN;
 use super::{Matches, Prices, Step};
-use crate::memory::{self, Buffer};
+use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::token::{DISTANCE_SLOTS, MIN_MATCH};
 
 /// The base lies this far below the cost after the shortest match, so that keys have room both ways.
@@ -74,34 +73,35 @@ fn unrank(rank: u32) -> Choice {
     Choice { key: (rank >> 16) as u16, len: usize::from(!(rank as u16)) }
 }
 
-/// Fills `path` with the cheapest way through `data`, which starts at position `start` of the chunk.
-///
-/// `costs` is scratch space, with room for [`Matches::scratch_len`] items.
-pub fn cheapest_path(
+/// Scratch space for the costs.
+pub struct Parser {
     cpu: Cpu,
-    matches: &Matches,
-    start: usize,
-    data: &[u8],
-    prices: &Prices,
-    costs: &mut Buffer<u16>,
-    path: &mut [Step],
-) {
-    let costs = memory::first(costs, Matches::scratch_len(data.len()));
-    costs[data.len()..].fill(0);
-    match cpu.avx2() {
-        #[cfg(target_arch = "x86_64")]
-        Some(avx2) => avx2.run(
-            #[inline(always)]
-            || work_back(super::avx2::Vectors::new(avx2, prices), matches, start, data, prices, costs, path),
-        ),
-        _ => work_back(Portable(prices), matches, start, data, prices, costs, path),
-    }
+    costs: Buffer<u16>,
 }
 
-impl Matches {
-    /// The scratch space that [`cheapest_path`] needs for `len` bytes.
-    pub const fn scratch_len(len: usize) -> usize {
-        len + MARGIN
+impl Parser {
+    /// A parser for at most `max_len` bytes at a time.
+    pub fn new_in(cpu: Cpu, max_len: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        Ok(Self { cpu, costs: memory::buffer(max_len.max(1 << 15) + MARGIN, allocator)? })
+    }
+
+    /// Lends its space, which has an item for each distance.
+    pub fn scratch(&mut self) -> &mut Buffer<u16> {
+        &mut self.costs
+    }
+
+    /// Fills `path` with the cheapest way through `data`, which starts at position `start` of the chunk.
+    pub fn parse(&mut self, matches: &Matches, start: usize, data: &[u8], prices: &Prices, path: &mut [Step]) {
+        let costs = memory::first(&mut self.costs, data.len() + MARGIN);
+        costs[data.len()..].fill(0);
+        match self.cpu.avx2() {
+            #[cfg(target_arch = "x86_64")]
+            Some(avx2) => avx2.run(
+                #[inline(always)]
+                || work_back(super::avx2::Vectors::new(avx2, prices), matches, start, data, prices, costs, path),
+            ),
+            _ => work_back(Portable(prices), matches, start, data, prices, costs, path),
+        }
     }
 }
 
@@ -125,16 +125,12 @@ fn work_back(
         let Choice { mut key, len } = kernel.best_in_row(row, costs, base);
         let mut step = Step::new(len, rows[at][len.wrapping_sub(MIN_MATCH) % LANES]);
         if row[LANES - 1] != NONE {
-            let (mut best, mut priced_len) = (Choice { key: FORBIDDEN, len: 0 }, MAX_ROW_LEN);
-            for found in matches.list(start + at) {
+            for found in matches.list(start + at).iter().rev().take_while(|found| found.len().min(left) > MAX_ROW_LEN) {
                 let max_len = found.len().min(left);
-                if max_len > priced_len {
-                    let longer = kernel.best_in_range(priced_len + 1, max_len, costs, base);
-                    (best, priced_len) = (select_unpredictable(longer.key <= best.key, longer, best), max_len);
-                }
-                let own_key =
-                    best.key.saturating_add(prices.distance[usize::from(found.symbol) % DISTANCE_SLOTS].into());
-                step = select_unpredictable(own_key <= key, Step::new(best.len, found.symbol), step);
+                let min_len = max_len.saturating_sub(prices.max_shortening).max(MAX_ROW_LEN + 1);
+                let best = kernel.best_in_range(min_len, max_len, costs, base);
+                let own_key = best.key.saturating_add(prices.distance[usize::from(found.symbol())].into());
+                step = select_unpredictable(own_key <= key, Step::new(best.len, found.symbol()), step);
                 key = key.min(own_key);
             }
         }

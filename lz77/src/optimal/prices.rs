@@ -8,7 +8,7 @@ use crate::token::{
 };
 
 /// The price of a length that may not be used. Sums saturate at it.
-pub(super) const FORBIDDEN: u16 = u16::MAX;
+const FORBIDDEN: u16 = u16::MAX;
 
 /// Prices in units of [`Self::BIT`], extra bits included.
 pub struct Prices {
@@ -17,6 +17,7 @@ pub struct Prices {
     pub(super) length: [u16; MAX_MATCH + LANES],
     /// By symbol.
     pub(super) distance: [u8; DISTANCE_SLOTS],
+    pub(super) max_shortening: usize,
 }
 
 // A distance's price fits a byte, and no run of literals that a match spans overflows a signed 16-bit lane.
@@ -30,7 +31,14 @@ impl Prices {
     pub const MAX: u8 = 15 * Self::BIT;
 
     /// The table for symbols with these prices, none above [`Self::MAX`], and matches of at least `min_len` bytes.
-    pub fn new(litlen: &[u8; LITLEN_SLOTS], distance: &[u8; DISTANCE_SLOTS], min_len: usize) -> Self {
+    ///
+    /// A long match is tried with at most `max_shortening` bytes cut off its end. To cut more hardly ever pays.
+    pub fn new(
+        litlen: &[u8; LITLEN_SLOTS],
+        distance: &[u8; DISTANCE_SLOTS],
+        min_len: usize,
+        max_shortening: usize,
+    ) -> Self {
         let mut length = [FORBIDDEN; MAX_MATCH + LANES];
         for (len, price) in length.iter_mut().enumerate().take(MAX_MATCH + 1).skip(min_len) {
             let symbol = length_symbol(len);
@@ -39,6 +47,7 @@ impl Prices {
         Self {
             literal: core::array::from_fn(|byte| litlen[byte]),
             length,
+            max_shortening,
             distance: core::array::from_fn(|symbol| distance[symbol] + DISTANCE_EXTRA_BITS[symbol] * Self::BIT),
         }
     }

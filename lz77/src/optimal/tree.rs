@@ -1,20 +1,34 @@
 //! Binary trees that yield the nearest match for every length.
 //!
-//! The positions that share a hash of three bytes form a search tree, ordered by the bytes that follow, in which every
+//! The positions that share a hash of four bytes form a search tree, ordered by the bytes that follow, in which every
 //! node is newer than those below it. So the way down to the place of a new position passes the nearest match of each
-//! length, nearest first. The same walk splits the tree in two, and makes the new position its root.
+//! length, nearest first. The same walk splits the tree in two, and makes the new position its root. A plain table
+//! gives the matches of three bytes, which keeps the trees shallow.
 
 #![forbid(unsafe_code)]
 
-use super::finder::{Input, common_len, hash};
-use super::matches::{MAX_LIST_LEN, Match};
-use crate::token::MIN_MATCH;
+use core::hint::select_unpredictable;
+use core::ops::Range;
 
-/// A view of the finder's slots. Nodes are numbered by position, and number 0 is out of reach of all.
+use super::input::{Input, hash};
+use super::kernel::SearchKernel;
+use super::matches::Recorder;
+
+/// The bytes that all nodes of a tree have in common, but for collisions.
+pub(super) const KEY_LEN: usize = 4;
+
+/// Positions are numbered from here up to 2^16. Then all numbers drop by this much, so that 0 is never within reach.
+pub(super) const LAP_LEN: usize = 1 << 15;
+
+/// A view of the finder's slots.
 pub(super) struct Trees<'a> {
-    roots: &'a mut [u32],
-    /// The lesser and the greater subtree of each node, in a ring that is longer than any distance.
-    children: &'a mut [u32],
+    roots: &'a mut [u16],
+    /// The latest position for each hash of three bytes.
+    triples: &'a mut [u16],
+    /// The lesser and the greater subtree of each node, in a ring as long as the longest distance.
+    links: &'a mut [u16],
+    /// For some distances, a position up to which the bytes are known to match.
+    matched: [(usize, usize); 64],
 }
 
 impl<'a> Trees<'a> {
@@ -23,53 +37,101 @@ impl<'a> Trees<'a> {
         6 * reach
     }
 
-    pub(super) fn new(slots: &'a mut [u32]) -> Self {
-        let (roots, children) = slots.split_at_mut(slots.len() / 3);
-        Self { roots, children }
+    #[inline(always)]
+    pub(super) fn new(slots: &'a mut [u16]) -> Self {
+        let len = slots.len() / 3;
+        let (roots, rest) = slots.split_at_mut(len);
+        let (triples, rest) = rest.split_at_mut(len);
+        Self { roots, triples, links: &mut rest[..len], matched: [(0, 0); 64] }
     }
 
-    /// Adds the position `at`, and returns its matches. It visits at most `max_candidates` nodes, and drops the rest.
+    /// Adds `positions`, which lie in one lap and of which the first has `number`, and records their matches.
     #[inline(always)]
-    pub(super) fn insert<'l>(
+    pub(super) fn insert_all(
         &mut self,
-        input: &Input<'_>,
-        at: usize,
+        input: &Input<'_, impl SearchKernel>,
+        positions: Range<usize>,
+        number: usize,
         max_candidates: u16,
-        list: &'l mut [Match; MAX_LIST_LEN],
-    ) -> &'l [Match] {
-        let (number, max_len, max_distance) = (input.number(at), input.max_len(at), input.max_distance(at));
-        let ring_mask = self.children.len() - 1;
-        let root = &mut self.roots[hash(input.word(at) << 40, self.roots.len())];
-        let mut node = core::mem::replace(root, number);
-        // Where the next lesser and the next greater node are to be linked in.
-        let mut ends = [(2 * number as usize) & ring_mask, (2 * number as usize + 1) & ring_mask];
-        let (mut count, mut best_len, mut last_symbol) = (0, MIN_MATCH - 1, u8::MAX);
-        let mut rest = [0; 2];
-        for _ in 0..max_candidates {
-            let distance = (number - node) as usize;
-            if distance > max_distance {
-                break;
-            }
-            // The bounds of the subtree are not trusted for a head start: at a flush, nodes were sorted on too few bytes.
-            let len = common_len(input.bytes, at - distance, at, max_len);
-            if len > best_len {
-                let found = Match::new(len, distance);
-                count += usize::from(found.symbol != last_symbol);
-                list[count - 1] = found;
-                (best_len, last_symbol) = (len, found.symbol);
-            }
-            let children = (2 * node as usize) & ring_mask;
-            if len == max_len {
-                rest = [self.children[children], self.children[children + 1]];
-                break;
-            }
-            let is_greater = input.bytes[at - distance + len] > input.bytes[at + len];
-            let link = children + usize::from(!is_greater);
-            self.children[core::hint::select_unpredictable(is_greater, ends[1], ends[0])] = node;
-            ends = core::hint::select_unpredictable(is_greater, [ends[0], link], [link, ends[1]]);
-            node = self.children[link];
+        recorder: &mut impl Recorder,
+    ) {
+        // Reading each root one position early hides the wait for it.
+        let mut slot = hash(input.word(positions.start) << 32, self.roots.len());
+        let mut root = self.roots[slot];
+        for (at, number) in positions.zip(number..) {
+            self.roots[slot] = number as u16;
+            slot = hash(input.word(at + 1) << 32, self.roots.len());
+            let node = core::mem::replace(&mut root, self.roots[slot]);
+            let triple = &mut self.triples[hash(input.word(at) << 40, self.triples.len())];
+            let distance = number - usize::from(core::mem::replace(triple, number as u16));
+            let in_reach = distance <= input.max_distance(at);
+            let distance = select_unpredictable(in_reach, distance, 1);
+            // A longer match is the root of the tree.
+            let is_triple = in_reach & ((input.word(at) ^ input.word(at - distance)).trailing_zeros() / 8 == 3);
+            recorder.offer(select_unpredictable(is_triple, 3, 0), distance);
+            self.insert(input, at, number, node, max_candidates, recorder);
+            recorder.end_position();
         }
-        (self.children[ends[0]], self.children[ends[1]]) = (rest[0], rest[1]);
-        &list[..count]
+    }
+
+    /// Walks down from `node`. It visits at most `max_candidates` nodes, and drops those below.
+    #[inline(always)]
+    fn insert(
+        &mut self,
+        input: &Input<'_, impl SearchKernel>,
+        at: usize,
+        number: usize,
+        mut node: u16,
+        mut max_candidates: u16,
+        recorder: &mut impl Recorder,
+    ) {
+        let (max_len, max_distance, key) = (input.max_len(at), input.max_distance(at), input.key(at));
+        let ring_mask = self.links.len() / 2 - 1;
+        let links_of = |number: usize| 2 * (number & ring_mask);
+        // Where the next lesser and the next greater node are to be linked in.
+        let (mut lesser_end, mut greater_end) = (links_of(number), links_of(number) + 1);
+        let (lesser_rest, greater_rest) = loop {
+            let distance = number - usize::from(node);
+            if distance >= max_distance {
+                if distance == max_distance && distance > 0 {
+                    recorder.offer(input.common_len(at, distance, 0), distance);
+                }
+                break (0, 0);
+            }
+            let links = links_of(node.into());
+            let (lesser, greater) = (self.links[links], self.links[links + 1]);
+            let other = input.key(at - distance);
+            let (mut len, mut is_greater) = ((key ^ other).leading_zeros() as usize / 8, other > key);
+            if len >= max_len.min(size_of_val(&key)) {
+                len = self.long_len(input, at, distance);
+                if len == max_len {
+                    recorder.offer(len, distance);
+                    break (lesser, greater);
+                }
+                is_greater = input.bytes[at - distance + len] > input.bytes[at + len];
+            }
+            recorder.offer(len, distance);
+            self.links[select_unpredictable(is_greater, greater_end, lesser_end)] = node;
+            lesser_end = select_unpredictable(is_greater, lesser_end, links + 1);
+            greater_end = select_unpredictable(is_greater, links, greater_end);
+            node = select_unpredictable(is_greater, lesser, greater);
+            max_candidates -= 1;
+            if max_candidates == 0 {
+                break (0, 0);
+            }
+        };
+        (self.links[lesser_end], self.links[greater_end]) = (lesser_rest, greater_rest);
+    }
+
+    /// The length of a long match, which an earlier position has usually measured.
+    ///
+    /// The bounds of the subtree would give a head start too, but at a flush nodes were sorted on too few bytes.
+    #[inline(always)]
+    fn long_len(&mut self, input: &Input<'_, impl SearchKernel>, at: usize, distance: usize) -> usize {
+        let matched = &mut self.matched[distance % 64];
+        let known = select_unpredictable(matched.0 == distance, matched.1.saturating_sub(at), 0);
+        let len = input.common_len(at, distance, known);
+        *matched = (distance, at + len);
+        len
     }
 }

@@ -5,19 +5,26 @@
 use core::ops::Range;
 
 use hyflate_cpu::Cpu;
-use hyflate_lz77::optimal::{Matches, Step, cheapest_path, count_symbols, walk};
+use hyflate_lz77::optimal::{Matches, Parser, Step, count_symbols, walk};
 use hyflate_lz77::token::END_OF_BLOCK;
-use hyflate_lz77::{Histogram, Token};
+use hyflate_lz77::{Histogram, Token, Window};
 
 use super::cost::Measure;
 use super::effort::Effort;
-use super::model::Model;
+use super::model::{self, Model, Noise};
+use super::shape::Codes;
 use super::split::{Part, Splitter};
 use crate::deflate::code::Lengths;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 
-/// The first parse guesses its prices afresh for each stretch of this many bytes.
-const SKETCH_LEN: usize = 32 << 10;
+/// The first parse takes new prices from what it has just done after this many bytes.
+const SKETCH_LEN: usize = 8 << 10;
+
+/// The parses that follow a shake of the prices.
+const PASSES_PER_RESTART: usize = 2;
+
+/// The most bits that a parse for the fixed codes is expected to gain.
+const MAX_FIXED_GAIN: u32 = 1000;
 
 pub(super) struct Chunk {
     cpu: Cpu,
@@ -28,8 +35,38 @@ pub(super) struct Chunk {
     path: Buffer<Step>,
     /// The latest parse of one block.
     trial: Buffer<Step>,
-    costs: Buffer<u16>,
+    parser: Parser,
     splitter: Splitter,
+}
+
+/// Where the prices for the next parse come from.
+#[derive(Clone, Copy)]
+enum Feedback {
+    /// The counts of the last. These prices move freely, though no code can quite meet them.
+    Counts,
+    /// Its code. These are true, and soon stop moving.
+    Code,
+    /// Halfway between.
+    Both,
+}
+
+impl Feedback {
+    fn model(self, cpu: Cpu, histogram: &Histogram) -> Model {
+        match self {
+            Self::Counts => Model::of_histogram(histogram),
+            Self::Code => Model::of_code(&Lengths::for_histogram(cpu, histogram)),
+            Self::Both => Self::Code.model(cpu, histogram).toward(&Model::of_histogram(histogram), 4),
+        }
+    }
+}
+
+/// One block of the chunk, while its parse is improved.
+struct Subject<'a> {
+    index: usize,
+    data: &'a [u8],
+    effort: &'a Effort,
+    /// The size of its best parse.
+    bits: u32,
 }
 
 impl Chunk {
@@ -44,7 +81,7 @@ impl Chunk {
             parts: memory::buffer(Splitter::max_parts(max_len), allocator)?,
             path: memory::buffer(max_len, allocator)?,
             trial: memory::buffer(max_len, allocator)?,
-            costs: memory::buffer(Matches::scratch_len(max_len), allocator)?,
+            parser: Parser::new_in(cpu, max_len, allocator)?,
             splitter: Splitter::new_in(cpu, max_len, allocator)?,
         })
     }
@@ -61,35 +98,77 @@ impl Chunk {
         index.checked_sub(1).map_or(0, |before| self.parts[before].end)..self.parts[index].end
     }
 
-    /// Chooses blocks and a parse for `data`, whose matches have been found.
-    pub(super) fn plan(&mut self, data: &[u8], effort: &Effort) {
+    /// Chooses blocks and a parse for the next `len` bytes of `window`, whose matches have been found.
+    pub(super) fn plan(&mut self, window: &Window, len: usize, effort: &Effort) {
+        let data = window.get(window.parsed()..window.parsed() + len as u64);
+        let mut noise = Noise::new();
         self.sketch(data, effort);
         self.parts.clear();
-        for _ in 0..effort.rounds {
-            self.splitter.split(&self.path[..data.len()], data, effort, &mut self.parts);
+        for (number, round) in effort.rounds.iter().enumerate() {
+            self.splitter.split(&self.path[..len], data, effort, round.discount, &mut self.parts);
+            if round.adds_favourites {
+                let blocks =
+                    self.parts.iter().map(|part| (part.end, Model::of_histogram(&part.histogram).prices(effort)));
+                self.matches.add_favourites(window, &self.path[..len], blocks, self.parser.scratch());
+            }
             for index in 0..self.parts.len() {
-                self.iterate(index, &data[self.span(index)], effort);
+                let bits = Measure::Exact.coded_bits(self.cpu, &self.parts[index].histogram);
+                let block = &mut Subject { index, data: &data[self.span(index)], effort, bits };
+                if number == 0 && effort.fresh_passes > 0 {
+                    self.start_from_literals(block);
+                }
+                self.iterate(block, Model::of_histogram(&self.parts[index].histogram), Feedback::Counts, round.passes);
+                for _ in 0..round.restarts {
+                    let model = Feedback::Both.model(self.cpu, &self.parts[index].histogram).shaken(&mut noise);
+                    self.iterate(block, model, Feedback::Both, PASSES_PER_RESTART);
+                }
             }
         }
     }
 
+    /// Parses the chunk for the first time, under prices that adapt as it goes.
     fn sketch(&mut self, data: &[u8], effort: &Effort) {
         let path = memory::first(&mut self.path, data.len());
+        let mut recent = Histogram::EMPTY;
         for (index, (data, path)) in data.chunks(SKETCH_LEN).zip(path.chunks_mut(SKETCH_LEN)).enumerate() {
-            let model = if effort.dynamic_codes { Model::guess(data) } else { Model::of_code(&Lengths::FIXED) };
-            let prices = model.prices(effort.min_len);
-            cheapest_path(self.cpu, &self.matches, index * SKETCH_LEN, data, &prices, &mut self.costs, path);
+            let model = match (effort.dynamic_codes, index) {
+                (false, _) => Model::of_code(&Lengths::FIXED),
+                (true, 0) => Model::guess(data),
+                // A little of the guess keeps a symbol that has gone out of use from being priced out for good.
+                (true, _) => Model::guess(data).toward(&Model::of_histogram(&recent), 7),
+            };
+            self.parser.parse(&self.matches, index * SKETCH_LEN, data, &model.prices(effort), path);
+            recent.litlen.iter_mut().chain(&mut recent.distance).for_each(|count| *count = *count * 5 / 8);
+            count_symbols(path, data, &mut recent);
         }
     }
 
-    /// Parses a block under the prices of its last parse, until those stop changing.
-    fn iterate(&mut self, index: usize, data: &[u8], effort: &Effort) {
-        let mut best_bits = Measure::Exact.coded_bits(self.cpu, &self.parts[index].histogram);
-        let mut model = Model::of_histogram(&self.parts[index].histogram);
-        for _ in 0..effort.passes {
-            let histogram = self.try_model(index, data, &model, effort);
-            self.keep_if_better(index, &histogram, &mut best_bits);
-            let next = Model::of_histogram(&histogram);
+    /// Where matches hardly pay, as in DNA or hexadecimal, the whole bits of a few literals' codewords decide which
+    /// are worth taking, and counts mislead. So such a block is also parsed afresh under the code for its literals.
+    fn start_from_literals(&mut self, block: &mut Subject<'_>) {
+        let literals = model::literals(block.data);
+        let bits = Measure::Exact.coded_bits(self.cpu, &literals);
+        if bits < block.bits {
+            memory::first(&mut self.trial, block.data.len()).fill(Step::LITERAL);
+            self.keep(block.index, &literals);
+            block.bits = bits;
+        }
+        if bits < block.bits + block.bits / 8 {
+            let model = Feedback::Code.model(self.cpu, &literals).with_even_matches(6);
+            self.iterate(block, model, Feedback::Code, block.effort.fresh_passes);
+        }
+    }
+
+    /// Parses a block under `model`, and then under the prices of each parse in turn, until those stop changing.
+    fn iterate(&mut self, block: &mut Subject<'_>, mut model: Model, feedback: Feedback, passes: usize) {
+        for _ in 0..passes {
+            let histogram = self.try_model(block.index, block.data, &model, block.effort);
+            let bits = Measure::Exact.coded_bits(self.cpu, &histogram);
+            if bits < block.bits {
+                block.bits = bits;
+                self.keep(block.index, &histogram);
+            }
+            let next = feedback.model(self.cpu, &histogram);
             if next == model {
                 break;
             }
@@ -97,41 +176,48 @@ impl Chunk {
         }
     }
 
-    /// Settles the parse of block number `index`, whose bytes are `data`.
-    pub(super) fn finish(&mut self, index: usize, data: &[u8], effort: &Effort) {
-        if !effort.dynamic_codes {
+    /// Settles the parse of block number `index`, whose bytes are `data`, and returns its dynamic codes.
+    pub(super) fn finish(&mut self, index: usize, data: &[u8], effort: &Effort) -> Option<Codes> {
+        let codes = effort.dynamic_codes.then(|| self.fit_to_codes(index, data, effort));
+        let fixed_bits = |histogram: &Histogram| Lengths::FIXED.cost(histogram) + histogram.extra_bits();
+        let histogram = &self.parts[index].histogram;
+        let dynamic_bits = codes.as_ref().map_or(u32::MAX, |codes| codes.bits(histogram));
+        // A parse for the fixed codes gains a few percent, which can tip a short block their way.
+        let handicap = (fixed_bits(histogram) / 16).min(MAX_FIXED_GAIN);
+        if fixed_bits(histogram) - handicap < dynamic_bits {
             let histogram = self.try_model(index, data, &Model::of_code(&Lengths::FIXED), effort);
-            return self.keep(index, &histogram);
-        }
-        let mut best_bits = Measure::Exact.coded_bits(self.cpu, &self.parts[index].histogram);
-        for _ in 0..effort.final_passes {
-            let lengths = Lengths::for_histogram(self.cpu, &self.parts[index].histogram);
-            let histogram = self.try_model(index, data, &Model::of_code(&lengths), effort);
-            if !self.keep_if_better(index, &histogram, &mut best_bits) {
-                break;
+            if fixed_bits(&histogram) < dynamic_bits {
+                self.keep(index, &histogram);
+                return None;
             }
         }
+        codes
+    }
+
+    /// Parses a block under the real lengths of its codewords, for as long as that gains.
+    fn fit_to_codes(&mut self, index: usize, data: &[u8], effort: &Effort) -> Codes {
+        let mut best = Codes::shaped(self.cpu, &self.parts[index].histogram, effort.shaping_rounds);
+        for _ in 0..effort.final_passes {
+            let histogram = self.try_model(index, data, &Model::of_code(&best.lengths), effort);
+            let codes = Codes::shaped(self.cpu, &histogram, effort.shaping_rounds);
+            if codes.bits(&histogram) >= best.bits(&self.parts[index].histogram) {
+                break;
+            }
+            self.keep(index, &histogram);
+            best = codes;
+        }
+        best
     }
 
     /// Parses a block into `trial`, and returns its symbols.
     fn try_model(&mut self, index: usize, data: &[u8], model: &Model, effort: &Effort) -> Histogram {
-        let (start, prices) = (self.span(index).start, model.prices(effort.min_len));
+        let start = self.span(index).start;
         let trial = memory::first(&mut self.trial, data.len());
-        cheapest_path(self.cpu, &self.matches, start, data, &prices, &mut self.costs, trial);
+        self.parser.parse(&self.matches, start, data, &model.prices(effort), trial);
         let mut histogram = Histogram::EMPTY;
         count_symbols(trial, data, &mut histogram);
         histogram.litlen[END_OF_BLOCK] = 1;
         histogram
-    }
-
-    fn keep_if_better(&mut self, index: usize, histogram: &Histogram, best_bits: &mut u32) -> bool {
-        let bits = Measure::Exact.coded_bits(self.cpu, histogram);
-        let better = bits < *best_bits;
-        if better {
-            *best_bits = bits;
-            self.keep(index, histogram);
-        }
-        better
     }
 
     /// Makes `trial`, whose symbols are `histogram`, the block's parse.
@@ -144,6 +230,9 @@ impl Chunk {
     /// The tokens of block number `index`, whose bytes are `data`.
     pub(super) fn tokens(&self, index: usize, data: &[u8]) -> impl Iterator<Item = Token> {
         let span = self.span(index);
-        walk(&self.path[span.clone()]).map(move |(at, step)| self.matches.token(span.start + at, step, data[at]))
+        walk(&self.path[span.clone()]).map(move |(at, step)| match step {
+            Step::LITERAL => Token::literal(data[at]),
+            _ => Token::copy(step.covered_len(), self.matches.distance(span.start + at, step)),
+        })
     }
 }

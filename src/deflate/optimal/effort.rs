@@ -15,64 +15,100 @@ const MIN_FILTERED_MATCH: usize = 6;
 pub(super) struct Effort {
     pub(super) search: Search,
     pub(super) min_len: usize,
+    /// The most bytes that are cut off the end of a long match.
+    pub(super) max_shortening: usize,
     pub(super) dynamic_codes: bool,
-    /// How often the chunk is split into blocks, each time on a better parse.
-    pub(super) rounds: usize,
-    /// The most parses of a block in each round.
-    pub(super) passes: usize,
-    /// The most parses of a finished block under its own codes.
-    pub(super) final_passes: usize,
     /// Blocks are first tried out with their ends this many bytes apart.
     pub(super) cell_len: usize,
-    /// How many starts are tried for a block, for each doubling of its length.
-    pub(super) breadth: usize,
     /// How blocks are compared.
     pub(super) measure: Measure,
+    /// The most parses from a second start, for a block in which matches hardly pay.
+    pub(super) fresh_passes: usize,
+    pub(super) rounds: &'static [Round],
+    /// The most parses of a finished block under its own codes.
+    pub(super) final_passes: usize,
+    /// The most searches for code lengths that are cheaper to list.
+    pub(super) shaping_rounds: usize,
 }
+
+/// The chunk is split into blocks, and the parse of each is improved.
+#[derive(Debug)]
+pub(super) struct Round {
+    /// The bits that a block is expected to gain from a parse of its own. Early rounds so make too many blocks, and
+    /// later ones keep those that did gain.
+    pub(super) discount: u32,
+    /// Whether to look for far matches that are cheaper than near ones.
+    pub(super) adds_favourites: bool,
+    /// The most parses of a block, each under the prices of the last.
+    pub(super) passes: usize,
+    /// How often those prices are shaken and left to settle again.
+    pub(super) restarts: usize,
+}
+
+const SPLIT_ONLY: &[Round] = &[Round { discount: 0, adds_favourites: false, passes: 0, restarts: 0 }];
+
+const LEVEL_10: Effort = Effort {
+    search: Search::Tables,
+    min_len: MIN_MATCH,
+    max_shortening: 31,
+    dynamic_codes: true,
+    cell_len: 2048,
+    measure: Measure::Estimate,
+    fresh_passes: 1,
+    rounds: SPLIT_ONLY,
+    final_passes: 1,
+    shaping_rounds: 0,
+};
+
+const LEVEL_11: Effort = Effort {
+    // Runs of every length up to the longest match make a tree this deep.
+    search: Search::Trees { max_candidates: 256 },
+    cell_len: 1024,
+    measure: Measure::Exact,
+    fresh_passes: 4,
+    rounds: &[
+        Round { discount: 100, adds_favourites: false, passes: 2, restarts: 0 },
+        Round { discount: 0, adds_favourites: false, passes: 1, restarts: 0 },
+    ],
+    final_passes: 2,
+    shaping_rounds: 2,
+    ..LEVEL_10
+};
+
+const LEVEL_12: Effort = Effort {
+    search: Search::Trees { max_candidates: 1024 },
+    max_shortening: 95,
+    cell_len: 256,
+    fresh_passes: 8,
+    rounds: &[
+        Round { discount: 300, adds_favourites: false, passes: 2, restarts: 0 },
+        Round { discount: 240, adds_favourites: true, passes: 2, restarts: 0 },
+        Round { discount: 180, adds_favourites: false, passes: 2, restarts: 0 },
+        Round { discount: 120, adds_favourites: false, passes: 2, restarts: 3 },
+        Round { discount: 60, adds_favourites: true, passes: 2, restarts: 3 },
+        Round { discount: 0, adds_favourites: false, passes: 2, restarts: 3 },
+        Round { discount: 0, adds_favourites: false, passes: 2, restarts: 3 },
+    ],
+    final_passes: 4,
+    shaping_rounds: 3,
+    ..LEVEL_11
+};
 
 impl Effort {
     pub(super) fn new(level: Level, strategy: Strategy) -> Self {
-        let quickest = Self {
-            search: Search::Trees { max_candidates: 24 },
-            min_len: MIN_MATCH,
-            dynamic_codes: true,
-            rounds: 1,
-            passes: 1,
-            final_passes: 1,
-            cell_len: 2048,
-            breadth: 2,
-            measure: Measure::Estimate,
-        };
         let effort = match level.get() {
-            ..=10 => quickest,
-            11 => Self {
-                search: Search::Trees { max_candidates: 256 },
-                rounds: 2,
-                passes: 4,
-                final_passes: 2,
-                cell_len: 1024,
-                measure: Measure::Exact,
-                ..quickest
-            },
-            _ => Self {
-                search: Search::Trees { max_candidates: 1024 },
-                rounds: 4,
-                passes: 10,
-                final_passes: 4,
-                cell_len: 512,
-                breadth: 4,
-                measure: Measure::Exact,
-                ..quickest
-            },
+            ..=10 => LEVEL_10,
+            11 => LEVEL_11,
+            _ => LEVEL_12,
         };
+        let one_parse = Self { fresh_passes: 0, rounds: SPLIT_ONLY, final_passes: 0, ..effort };
         match strategy {
             Strategy::Default => effort,
             Strategy::Filtered => Self { min_len: MIN_FILTERED_MATCH, ..effort },
-            Strategy::HuffmanOnly => Self { search: Search::Nothing, rounds: 1, passes: 0, final_passes: 0, ..effort },
+            Strategy::HuffmanOnly => Self { search: Search::Nothing, ..one_parse },
+            // No distance but 1 is used, so no other can become a favourite.
             Strategy::Rle => Self { search: Search::Runs, ..effort },
-            Strategy::Fixed => {
-                Self { dynamic_codes: false, rounds: 1, passes: 0, measure: Measure::FixedOnly, ..effort }
-            }
+            Strategy::Fixed => Self { dynamic_codes: false, measure: Measure::FixedOnly, ..one_parse },
         }
     }
 }

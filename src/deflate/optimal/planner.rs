@@ -14,8 +14,6 @@ use hyflate_lz77::{Token, Window};
 
 use super::chunk::Chunk;
 use super::effort::Effort;
-use crate::deflate::code::Lengths;
-use crate::deflate::header::Header;
 use crate::deflate::planner::looks_like_text;
 use crate::deflate::writer::{Block, BlockWriter, MAX_STORED_LEN, Then};
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
@@ -27,7 +25,6 @@ const MAX_CHUNK_LEN: usize = 1 << 20;
 const LOOKAHEAD: usize = MAX_MATCH;
 
 pub(in crate::deflate) struct Planner {
-    cpu: Cpu,
     chunk_len: usize,
     effort: Effort,
     finder: Finder,
@@ -51,7 +48,6 @@ impl Planner {
     ) -> Result<Self, OutOfMemory> {
         let chunk_len = MAX_CHUNK_LEN >> (MemoryLevel::MAX.get() - memory_level.get());
         Ok(Self {
-            cpu,
             chunk_len,
             effort: Effort::new(Level::MAX, Strategy::Default),
             finder: Finder::new_in(cpu, window_bits.size(), allocator)?,
@@ -141,7 +137,7 @@ impl Planner {
         self.flushing = window.unparsed_len() < self.wanted_len();
         let len = if self.flushing { window.unparsed_len() } else { self.chunk_len };
         self.finder.find(window, len, self.effort.search, &mut self.chunk.matches);
-        self.chunk.plan(window.get(self.start..self.start + len as u64), &self.effort);
+        self.chunk.plan(window, len, &self.effort);
         self.queue = 0..self.chunk.parts.len();
         window.advance(len);
     }
@@ -161,14 +157,12 @@ impl Planner {
         let span = self.chunk.span(index);
         let span = self.start + span.start as u64..self.start + span.end as u64;
         let data = window.get(span.clone());
-        self.chunk.finish(index, data, &self.effort);
+        let codes = self.chunk.finish(index, data, &self.effort);
         self.tokens.clear();
         self.tokens.extend(self.chunk.tokens(index, data));
         let histogram = &self.chunk.parts[index].histogram;
         self.looks_like_text.get_or_insert_with(|| looks_like_text(histogram));
-        let lengths = Lengths::for_histogram(self.cpu, histogram);
-        let header = Header::new(self.cpu, &lengths);
-        let dynamic = self.effort.dynamic_codes.then_some((&lengths, &header));
+        let dynamic = codes.as_ref().map(|codes| (&codes.lengths, &codes.header));
         writer.submit(Block { span, in_window: true, tokens: 0..self.tokens.len(), histogram, dynamic, then });
     }
 }

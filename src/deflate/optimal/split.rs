@@ -19,6 +19,9 @@ const MIN_CELL_LEN: usize = 256;
 /// Each cell takes two histograms, so this many take 5 MiB.
 const MAX_CELLS: usize = 2048;
 
+/// The least number of cells for which a cut is tried as the start of a block.
+const PATIENCE: usize = 4;
+
 /// A place between two steps.
 #[derive(Clone)]
 struct Cut {
@@ -70,7 +73,7 @@ pub(super) struct Splitter {
 impl Splitter {
     /// The most blocks in a chunk of `len` bytes.
     pub(super) fn max_parts(len: usize) -> usize {
-        len.div_ceil(MIN_CELL_LEN).min(MAX_CELLS)
+        (2 * len.div_ceil(MIN_CELL_LEN)).min(MAX_CELLS)
     }
 
     pub(super) fn new_in(cpu: Cpu, max_len: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
@@ -78,39 +81,43 @@ impl Splitter {
         Ok(Self { cpu, cuts: memory::buffer(max_cuts, allocator)?, starts: memory::buffer(max_cuts, allocator)? })
     }
 
-    /// Replaces `parts` with the best blocks that it finds for `path`, unless those in it are as good.
-    pub(super) fn split(&mut self, path: &[Step], data: &[u8], effort: &Effort, parts: &mut Buffer<Part>) {
-        self.cut(
-            path,
-            data,
-            effort.cell_len.min(data.len() / 32).max(MIN_CELL_LEN).max(data.len().div_ceil(MAX_CELLS)),
-        );
-        self.choose(effort);
+    /// Replaces `parts` with the best blocks that it finds for `path`. The ends that it had are among those tried.
+    ///
+    /// Each block is thought to be `discount` bits smaller than it is, for what a parse of its own will gain.
+    pub(super) fn split(
+        &mut self,
+        path: &[Step],
+        data: &[u8],
+        effort: &Effort,
+        discount: u32,
+        parts: &mut Buffer<Part>,
+    ) {
+        let max_cells = (self.cuts.capacity() - 1 - parts.len()).max(1);
+        let cell_len = effort.cell_len.min(data.len() / 32).max(MIN_CELL_LEN).max(data.len().div_ceil(max_cells));
+        self.cut(path, data, cell_len, parts);
+        self.choose(effort, discount);
         for index in 1..self.starts.len() - 1 {
             self.adjust(index, path, data, effort);
         }
         let blocks = self.starts.windows(2).map(|pair| (&self.cuts[pair[0]], &self.cuts[pair[1]]));
-        if !parts.is_empty() {
-            let (mut old_bits, mut start) = (0, 0);
-            for part in parts.iter() {
-                old_bits += effort.measure.block_bits(self.cpu, &part.histogram, part.end - start);
-                start = part.end;
-            }
-            if old_bits <= blocks.clone().map(|(start, end)| start.bits_to(end, self.cpu, effort)).sum() {
-                return;
-            }
-        }
         parts.clear();
         parts.extend(blocks.map(|(start, end)| Part { end: end.at, histogram: start.block_to(end) }));
     }
 
-    fn cut(&mut self, path: &[Step], data: &[u8], cell_len: usize) {
+    fn cut(&mut self, path: &[Step], data: &[u8], cell_len: usize, parts: &[Part]) {
         let mut cut = Cut::new(0, Histogram::EMPTY);
         self.cuts.clear();
-        while cut.at < path.len() {
-            self.cuts.push(cut.clone());
-            let cell = cut.at..path.len().min(cut.at + cell_len);
-            cut.at += count_symbols(&path[cell.clone()], &data[cell], &mut cut.before);
+        for end in parts.iter().map(|part| part.end).chain([path.len()]) {
+            let first = self.cuts.len();
+            while cut.at < end {
+                self.cuts.push(cut.clone());
+                let cell = cut.at..end.min(cut.at + cell_len);
+                cut.at += count_symbols(&path[cell.clone()], &data[cell], &mut cut.before);
+            }
+            let count = self.cuts.len();
+            if let Some(start) = self.cuts.get_mut(first) {
+                start.tried_until = count + (count - first);
+            }
         }
         self.cuts.push(cut);
     }
@@ -119,19 +126,21 @@ impl Splitter {
     ///
     /// The longer a block, the less its exact start matters. So a cut is tried for a time in proportion to the power
     /// of two in its index, and for longer only while it wins.
-    fn choose(&mut self, effort: &Effort) {
+    fn choose(&mut self, effort: &Effort, discount: u32) {
         let Self { cpu, cuts, starts } = self;
         starts.clear();
         starts.push(0);
-        cuts[0].tried_until = usize::MAX;
         for end in 1..cuts.len() {
             starts.retain(|&start| cuts[start].tried_until >= end);
-            let through = |&start: &usize| (cuts[start].bits + cuts[start].bits_to(&cuts[end], *cpu, effort), start);
-            let (bits, start) = starts.iter().map(through).min().expect("the first cut is always tried");
-            cuts[start].tried_until = cuts[start].tried_until.max(end + (end - start) / 2 + effort.breadth);
+            let through = |&start: &usize| {
+                let bits = cuts[start].bits_to(&cuts[end], *cpu, effort);
+                (cuts[start].bits + bits - discount.min(bits / 8), start)
+            };
+            let (bits, start) = starts.iter().map(through).min().expect("the cut before is always tried");
+            cuts[start].tried_until = cuts[start].tried_until.max(end + (end - start) / 2 + PATIENCE);
             let cut = &mut cuts[end];
             (cut.bits, cut.previous, cut.tried_until) =
-                (bits, start, end + (effort.breadth << (end.trailing_zeros() + 1)));
+                (bits, start, cut.tried_until.max(end + (PATIENCE << end.trailing_zeros())));
             starts.push(end);
         }
         starts.clear();

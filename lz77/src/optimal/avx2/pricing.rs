@@ -1,17 +1,16 @@
-//! The parser's kernel for AVX2: 16 lengths in the 16-bit lanes of one vector.
-
-#![allow(unsafe_code)]
+//! Prices 16 lengths at once, in the 16-bit lanes of one vector.
 
 use core::arch::x86_64::*;
 
 use hyflate_cpu::Avx2;
 
-use super::Prices;
-use super::matches::{LANES, NONE, Row};
-use super::parser::{BASE_DEPTH, Choice, Kernel};
+use super::load;
+use crate::optimal::Prices;
+use crate::optimal::matches::{LANES, NONE, Row};
+use crate::optimal::parser::{BASE_DEPTH, Choice, Kernel};
 use crate::token::MIN_MATCH;
 
-pub(super) struct Vectors<'a> {
+pub(in crate::optimal) struct Vectors<'a> {
     prices: &'a Prices,
     /// The prices of distance symbols 0 to 15, and 16 to 31.
     distances: [__m128i; 2],
@@ -22,9 +21,9 @@ pub(super) struct Vectors<'a> {
 
 impl<'a> Vectors<'a> {
     #[inline(always)]
-    pub(super) fn new(_: Avx2, prices: &'a Prices) -> Self {
-        let distances = [load_bytes(&prices.distance), load_bytes(&prices.distance[LANES..])];
-        Self { prices, distances, row_lengths: load(&prices.length[MIN_MATCH..]), row_costs: load(&[0; LANES]) }
+    pub(in crate::optimal) fn new(_: Avx2, prices: &'a Prices) -> Self {
+        let distances = [load(&prices.distance), load(&prices.distance[LANES..])];
+        Self { prices, distances, row_lengths: load(&prices.length[MIN_MATCH..]), row_costs: load(&[0u16; LANES]) }
     }
 }
 
@@ -37,7 +36,7 @@ impl Kernel for Vectors<'_> {
             let below = _mm256_permute2x128_si256::<0x20>(nearest, self.row_costs);
             self.row_costs = _mm256_alignr_epi8::<14>(self.row_costs, below);
 
-            let symbols = load_bytes(&row);
+            let symbols = load(&row);
             let [low, high] = self.distances;
             let is_high = _mm_slli_epi16::<3>(symbols);
             let distances = _mm_blendv_epi8(_mm_shuffle_epi8(low, symbols), _mm_shuffle_epi8(high, symbols), is_high);
@@ -86,16 +85,4 @@ impl Kernel for Vectors<'_> {
 unsafe fn least(lanes: __m256i) -> __m128i {
     // SAFETY: the caller vouches for AVX2.
     unsafe { _mm_minpos_epu16(_mm_min_epu16(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256::<1>(lanes))) }
-}
-
-#[inline(always)]
-fn load(items: &[u16]) -> __m256i {
-    // SAFETY: the slice has the size of the vector, for which any bits are valid.
-    unsafe { items[..LANES].as_ptr().cast::<__m256i>().read_unaligned() }
-}
-
-#[inline(always)]
-fn load_bytes(items: &[u8]) -> __m128i {
-    // SAFETY: the slice has the size of the vector, for which any bits are valid.
-    unsafe { items[..LANES].as_ptr().cast::<__m128i>().read_unaligned() }
 }

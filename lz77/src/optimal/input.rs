@@ -1,0 +1,100 @@
+//! The bytes of the window, as a search reads them.
+
+#![forbid(unsafe_code)]
+
+use core::ops::Range;
+
+use super::kernel::SearchKernel;
+use crate::Window;
+use crate::token::MAX_MATCH;
+
+/// The bytes that are compared at once.
+pub(super) const PROBE_LEN: usize = 32;
+
+/// A position is an index into [`Self::bytes`].
+pub(super) struct Input<'a, C> {
+    pub(super) kernel: C,
+    /// With margins on both sides.
+    pub(super) bytes: &'a [u8],
+    /// The positions that a match may copy from or cover.
+    held: Range<usize>,
+    window_size: usize,
+}
+
+impl<'a, C: SearchKernel> Input<'a, C> {
+    pub(super) fn new(kernel: C, window: &'a Window) -> Self {
+        let (oldest, parsed) = (window.index(window.reach_from(window.parsed())), window.index(window.parsed()));
+        Self {
+            kernel,
+            bytes: window.padded(),
+            held: oldest..parsed + window.unparsed_len(),
+            window_size: window.max_distance(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn max_len(&self, at: usize) -> usize {
+        MAX_MATCH.min(self.held.end - at)
+    }
+
+    #[inline(always)]
+    pub(super) fn max_distance(&self, at: usize) -> usize {
+        self.window_size.min(at - self.held.start)
+    }
+
+    #[inline(always)]
+    fn array<const N: usize>(&self, at: usize) -> [u8; N] {
+        self.bytes[at..at + N].try_into().expect("the slice has the array's length")
+    }
+
+    /// Eight bytes, the first in the lowest place.
+    #[inline(always)]
+    pub(super) fn word(&self, at: usize) -> u64 {
+        u64::from_le_bytes(self.array(at))
+    }
+
+    /// Sixteen bytes, as a number that sorts as they do.
+    #[inline(always)]
+    pub(super) fn key(&self, at: usize) -> u128 {
+        u128::from_be_bytes(self.array(at))
+    }
+
+    /// How many of the next [`PROBE_LEN`] bytes match at `distance`, whether they are input or margin.
+    #[inline(always)]
+    pub(super) fn probe(&self, at: usize, distance: usize) -> usize {
+        let bytes = &self.bytes[..at + PROBE_LEN];
+        let (own, other) = (bytes[at..].first_chunk(), bytes[at - distance..].first_chunk());
+        self.kernel.common_len(own.expect("a margin follows"), other.expect("a margin follows"))
+    }
+
+    /// [`Self::probe`] for several distances.
+    #[inline(always)]
+    pub(super) fn probe_all(&self, at: usize, distances: &[u16], lens: &mut [u16]) {
+        let (own, bytes) = (self.array(at), &self.bytes[..at + PROBE_LEN]);
+        for (len, &distance) in lens.iter_mut().zip(distances) {
+            let other =
+                bytes[..bytes.len().wrapping_sub(distance.into())].last_chunk().expect("a match is within reach");
+            *len = self.kernel.common_len(&own, other) as u16;
+        }
+    }
+
+    /// The length of the match at `distance`, of which `len` bytes are known.
+    #[inline(always)]
+    pub(super) fn common_len(&self, at: usize, distance: usize, mut len: usize) -> usize {
+        let max_len = self.max_len(at);
+        loop {
+            let more = self.probe(at + len, distance);
+            len += more;
+            if more < PROBE_LEN || len >= max_len {
+                return len.min(max_len);
+            }
+        }
+    }
+}
+
+/// The slot for `key` in a table of `len` slots, a power of two.
+#[inline(always)]
+pub(super) fn hash(key: u64, len: usize) -> usize {
+    // 2^64 divided by the golden ratio.
+    (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - len.trailing_zeros())) as usize
+}
