@@ -278,7 +278,7 @@ impl Decompressor {
     }
 
     /// Starts on another gzip member, with the totals running on.
-    pub(super) fn next_member(&mut self) {
+    pub(crate) fn next_member(&mut self) {
         let Stream { total_in, total_out, .. } = self.stream;
         self.reset();
         self.stream = Stream { total_in, total_out, member_start: total_out, ..self.stream };
