@@ -8,7 +8,7 @@
 use hyflate::{CompressOptions, Level, MemoryLevel, Strategy, WindowBits};
 use testkit::{Rng, Shape};
 
-use crate::{Calls, Event, FLUSHES, FORMATS, STRATEGIES, Script, TIERS, affordable_len};
+use crate::{Event, FLUSHES, FORMATS, STRATEGIES, Script, TIERS, affordable_len};
 
 /// The bytes that are left to decide by. Once they run out, every choice is the first on offer.
 #[derive(Clone, Debug)]
@@ -49,11 +49,6 @@ impl<'a> Choices<'a> {
         max.min(((0x1_0000 + fraction) << bits >> 17) as usize)
     }
 
-    /// A way to cut `len` bytes into calls.
-    pub fn calls(&mut self, len: usize) -> Calls {
-        Calls::random(self.byte().into(), len)
-    }
-
     fn strategy(&mut self) -> Strategy {
         *STRATEGIES.get(self.below(3 * STRATEGIES.len())).unwrap_or(&Strategy::Default)
     }
@@ -71,15 +66,36 @@ impl<'a> Choices<'a> {
     /// Uses up the choices on a script with at most `max_len` bytes of input, and fewer at the levels above 9.
     pub fn script(&mut self, max_len: usize) -> Script {
         let options = self.options();
+        self.script_for(options, affordable_len(options.level, max_len))
+    }
+
+    /// Uses up the choices on a script that is mostly short, and now and then slides the window at any level.
+    pub fn any_script(&mut self) -> Script {
+        let options = self.options();
+        let max_len = match self.byte() {
+            ..192 => affordable_len(options.level, 4000).max(1000),
+            192..240 => affordable_len(options.level, 40_000).max(1000),
+            240..255 => affordable_len(options.level, 300_000),
+            255 => 140_000,
+        };
+        self.script_for(options, max_len)
+    }
+
+    /// Whether the choices have run out.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn script_for(&mut self, options: CompressOptions, max_len: usize) -> Script {
         let (has_dictionary, has_events) = (self.below(4) == 1, self.below(2) == 1);
         // Slow levels are switched to only where the input was cut down for one.
-        let (top_level, max_len) = (options.level.max(Level::BEST).get(), affordable_len(options.level, max_len));
+        let top_level = options.level.max(Level::BEST).get();
         let mut data = Vec::new();
         if has_dictionary && options.format != hyflate::Format::Gzip {
             self.append_shape(40_000, &mut data);
         }
         let (start, mut events) = (data.len(), Vec::new());
-        while !self.0.is_empty() && data.len() - start < max_len {
+        while !self.is_empty() && data.len() - start < max_len {
             let at = data.len() - start;
             match self.below(if has_events { 16 } else { 11 }) {
                 0..2 => {

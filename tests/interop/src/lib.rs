@@ -1,11 +1,15 @@
-//! What hyflate's tests and fuzzers share: scripts for the compressor, the checks on its output, and other engines.
+//! What hyflate's tests and fuzzers share: the fuzzed [`properties`], scripts for the compressor, and other engines.
 //!
 //! Every check panics when it fails.
 
+mod assemble;
 mod calls;
 mod choices;
+mod decode;
 pub mod peers;
+pub mod properties;
 mod script;
+mod streams;
 mod verify;
 pub mod zlib;
 

@@ -2,10 +2,41 @@
 
 #![forbid(unsafe_code)]
 
-use flate2::{Decompress, FlushDecompress, Status};
-use hyflate::Format;
+use std::io::Write;
+
+use flate2::{Compress, Compression, Decompress, FlushDecompress, Status};
+use hyflate::{Format, Level};
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
+
+use crate::Script;
+
+/// What flate2 writes for the script's format, level, window, dictionary and input, with a sync flush for each event.
+pub fn flate2_encode(script: &Script) -> Vec<u8> {
+    let level = Compression::new(script.options.level.min(Level::BEST).get().into());
+    let window_bits = script.options.window_bits.get().max(9);
+    let mut compress = match script.options.format {
+        Format::Gzip => Compress::new_gzip(level, window_bits),
+        format => Compress::new_with_window_bits(level, format == Format::Zlib, window_bits),
+    };
+    if !script.dictionary.is_empty() {
+        compress.set_dictionary(&script.dictionary).unwrap();
+    }
+    let (mut encoder, mut done) = (flate2::write::ZlibEncoder::new_with_compress(Vec::new(), compress), 0);
+    for &(at, _) in &script.events {
+        encoder.write_all(&script.input[done..at]).and_then(|()| encoder.flush()).unwrap();
+        done = at;
+    }
+    encoder.write_all(&script.input[done..]).and_then(|()| encoder.finish()).unwrap()
+}
+
+/// What miniz_oxide writes for `input`, as a zlib stream or a raw one.
+pub fn miniz_encode(input: &[u8], format: Format, level: Level) -> Vec<u8> {
+    match format {
+        Format::Zlib => miniz_oxide::deflate::compress_to_vec_zlib(input, level.get().min(10)),
+        _ => miniz_oxide::deflate::compress_to_vec(input, level.get().min(10)),
+    }
+}
 
 /// Decodes one stream, which must fill `stream`.
 pub fn flate2_decode(stream: &[u8], format: Format, dictionary: &[u8]) -> Result<Vec<u8>, String> {
