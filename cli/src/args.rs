@@ -1,5 +1,7 @@
 //! The options as the user writes them. The help, the man page and the completions are all made from this file.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 

@@ -1,5 +1,7 @@
 //! What gzip reads from its command line that clap cannot: the program's name, levels written as digits, and `GZIP`.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 

@@ -1,5 +1,7 @@
 //! Drives the library over one input, and puts its outcomes in gzip's terms.
 
+#![forbid(unsafe_code)]
+
 use std::io::{self, Read, Write};
 use std::path::Path;
 
@@ -87,7 +89,7 @@ pub fn decompress(
     };
     input.progress().stop();
     let summary = outcome.map_err(|error| explain(error, &input.path, sink.path))?;
-    let hides_members = settle_trailing(settings, input, &summary, sink, report)?;
+    let hides_members = settle_trailing(settings, input, format, &summary, sink, report)?;
     Ok(Decoded { sizes: Sizes { plain: summary.written, compressed: input.position() }, hides_members })
 }
 
@@ -95,6 +97,7 @@ pub fn decompress(
 fn settle_trailing(
     settings: &Settings,
     input: &mut Input,
+    format: Format,
     summary: &Summary,
     sink: &mut Sink<'_>,
     report: &mut Report,
@@ -110,22 +113,24 @@ fn settle_trailing(
         io::copy(&mut io::repeat(0).take(zeros), sink.writer).map_err(|error| sink.problem(error))?;
         return copy(input, junk, sink).map(|_| false);
     }
-    let mut warn = |what| {
-        report.problem(Problem::Warning(format!("{}: decompression OK, {what} ignored", printable(&input.path))));
-    };
+    let ignored =
+        |input: &Input, what| Problem::Warning(format!("{}: decompression OK, {what} ignored", printable(&input.path)));
     if junk.is_empty() {
         if settings.verbosity == Verbosity::Verbose {
-            warn("trailing zero bytes");
+            report.problem(ignored(input, "trailing zero bytes"));
         }
         return Ok(false);
     }
     if zeros == 0 && junk.len() == 1 && input.peek(1)?.is_empty() {
         return Err(Problem::at(&input.path, "unexpected end of file: one stray byte follows the last member"));
     }
-    report.problem(Problem::Warning(format!("{}: decompression OK, trailing garbage ignored", printable(&input.path))));
+    report.problem(ignored(input, "trailing garbage"));
     let will_be_removed = settings.in_place && !settings.keep && !input.is_standard;
-    Ok(will_be_removed
-        && has_member_start(junk.chain(&mut *input)).map_err(|error| Problem::io(&input.path, &error))?)
+    // In the other formats, almost any bytes could be the start of another stream.
+    if !will_be_removed || format != Format::Gzip {
+        return Ok(will_be_removed);
+    }
+    has_member_start(junk.chain(&mut *input)).map_err(|error| Problem::io(&input.path, &error))
 }
 
 /// Whether `junk` starts with a header that has one wrong byte, or holds the start of a sound one.

@@ -1,6 +1,7 @@
 //! Compressing, decompressing and testing one input, and the order of steps that keeps its data safe.
 
-use std::fs;
+#![forbid(unsafe_code)]
+
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -10,7 +11,7 @@ use hyflate::{Format, GzipHeader};
 use crate::codec::{self, Sink, Sizes};
 use crate::input::Input;
 use crate::names::{self, printable, printable_bytes};
-use crate::output::{NewFile, Stdout};
+use crate::output::{NewFile, Stdout, Target};
 use crate::report::{Problem, Report, Verbosity, saving};
 use crate::settings::Settings;
 use crate::sniff::{self, Foreign, Origin};
@@ -30,8 +31,8 @@ pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> R
 
     let mut save_name = settings.use_name && !input.is_standard;
     let mut output = if to_file {
-        let (path, shortened) = compressed_path(settings, &input.path);
-        let file = NewFile::create(settings, path, &input, report)?;
+        let (target, shortened) = compressed_target(settings, &input.path);
+        let file = NewFile::create(settings, target, &input, report)?;
         if shortened {
             report.note(format_args!("{} compressed to {}", printable(&input.path), printable(&file.path)));
             save_name = true;
@@ -82,7 +83,7 @@ pub fn decompress(settings: &Settings, mut input: Input, report: &mut Report) ->
     let mut output = match path {
         Some(path) => {
             let path = restored_path(settings, &path, &origin).unwrap_or(path);
-            Output::File(NewFile::create(settings, path, &input, report)?)
+            Output::File(NewFile::create(settings, Target::at(path), &input, report)?)
         }
         None => Output::Standard(Stdout::for_data(&mut input)?),
     };
@@ -91,7 +92,7 @@ pub fn decompress(settings: &Settings, mut input: Input, report: &mut Report) ->
 
     if decoded.hides_members {
         report
-            .note(format_args!("{}: the garbage looks like damaged gzip data -- not removed", printable(&input.path)));
+            .note(format_args!("{}: the garbage may hold more compressed data -- not removed", printable(&input.path)));
     }
     conclude(input, path.as_deref(), settings.keep || decoded.hides_members, decoded.sizes, origin.framing_len, report)
 }
@@ -174,16 +175,16 @@ fn label(input: &Input) -> String {
     if input.is_standard { String::new() } else { format!("{}:\t", printable(&input.path)) }
 }
 
-/// The compressed file's path, and whether the name had to be cut to fit the file system.
-fn compressed_path(settings: &Settings, input: &Path) -> (PathBuf, bool) {
-    let mut path = settings.suffixes.compressed_name(input);
+/// Where the compressed file goes, and whether the name had to be cut to fit the file system.
+fn compressed_target(settings: &Settings, input: &Path) -> (Target, bool) {
+    let mut target = Target::at(settings.suffixes.compressed_name(input));
     let mut shortened = false;
-    while fs::symlink_metadata(&path).is_err_and(|error| error.kind() == io::ErrorKind::InvalidFilename)
-        && let Some(shorter) = settings.suffixes.shortened(&path)
+    while target.is_too_long()
+        && let Some(shorter) = settings.suffixes.shortened(&target.path)
     {
-        (path, shortened) = (shorter, true);
+        (target, shortened) = (Target::at(shorter), true);
     }
-    (path, shortened)
+    (target, shortened)
 }
 
 /// The time for the header. A pipe has none, so that its output is the same on every run.

@@ -1,5 +1,7 @@
 //! Index files beside gzip files: making them, and using them for `--range` and for decoding on all cores.
 
+#![forbid(unsafe_code)]
+
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -74,7 +76,10 @@ pub fn decompress_if_indexed(
     sink: &mut Sink<'_>,
     report: &Report,
 ) -> Option<Result<Summary, parallel::Error>> {
-    if format != Format::Gzip || !settings.verify {
+    /// A shorter file is not worth looking for an index.
+    const MIN_LEN: u64 = 32 * 1024;
+
+    if format != Format::Gzip || !settings.verify || input.metadata.len() < MIN_LEN {
         return None;
     }
     // BGZF needs no index for this.

@@ -1,5 +1,7 @@
 //! An open input, whose first bytes can be looked at before they are read, and which shows its progress.
 
+#![forbid(unsafe_code)]
+
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -28,9 +30,9 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open(settings: &Settings, path: &Path, follow_links: bool) -> io::Result<Self> {
-        // A named pipe that will be refused anyway must not be waited for.
-        let file = os::open_input(path, follow_links, !settings.in_place)?;
+    /// Unless `wait` is set, a named pipe with no writer opens at once.
+    pub fn open(settings: &Settings, path: &Path, follow_links: bool, wait: bool) -> io::Result<Self> {
+        let file = os::open_input(path, follow_links, wait)?;
         Self::new(settings, file, path.into(), false)
     }
 

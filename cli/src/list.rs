@@ -1,5 +1,7 @@
 //! `--list`, in gzip's columns. Each file is decoded, since a trailer's length is only that of one member, modulo 2³².
 
+#![forbid(unsafe_code)]
+
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 

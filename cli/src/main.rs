@@ -3,8 +3,6 @@
 //! The command line (`argv`, `args`) becomes `settings`. `walk` turns each operand into an `input`, and hands it to
 //! one task: `convert`, `list`, `inspect` or `index`. Files come into being only through `output`.
 
-#![forbid(unsafe_code)]
-
 mod args;
 mod argv;
 mod codec;

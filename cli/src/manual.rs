@@ -1,5 +1,7 @@
 //! The texts about the program itself: help, version, licence, man page and shell completions.
 
+#![forbid(unsafe_code)]
+
 use std::fmt::Write;
 
 use clap::CommandFactory;

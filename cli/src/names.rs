@@ -1,5 +1,7 @@
 //! File names: gzip's suffix rules, names taken from headers, and names made safe to show. None need be UTF-8.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::path::{Path, PathBuf, is_separator};

@@ -1,5 +1,7 @@
 //! Where bytes go: standard output, or a file that gets its name only when it is complete.
 
+#![forbid(unsafe_code)]
+
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -61,6 +63,22 @@ pub fn print(text: &[u8]) -> Result<(), Problem> {
     Stdout::new()?.write_all(text).map_err(Problem::Stdout)
 }
 
+/// The path for an output file, and what is there now.
+pub struct Target {
+    pub path: PathBuf,
+    existing: io::Result<Metadata>,
+}
+
+impl Target {
+    pub fn at(path: PathBuf) -> Self {
+        Self { existing: fs::symlink_metadata(&path), path }
+    }
+
+    pub fn is_too_long(&self) -> bool {
+        self.existing.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::InvalidFilename)
+    }
+}
+
 /// A file being written. Until it is published only its owner can read it, and if it is dropped nothing is left.
 pub struct NewFile {
     pub path: PathBuf,
@@ -70,8 +88,9 @@ pub struct NewFile {
 
 impl NewFile {
     /// Starts the file that will be at `path`. A file that is there is replaced at the end, if the user agrees.
-    pub fn create(settings: &Settings, path: PathBuf, input: &Input, report: &Report) -> Result<Self, Problem> {
-        let replace = match fs::symlink_metadata(&path) {
+    pub fn create(settings: &Settings, target: Target, input: &Input, report: &Report) -> Result<Self, Problem> {
+        let Target { path, existing } = target;
+        let replace = match existing {
             Ok(existing) => {
                 check_replaceable(settings, &path, &existing, input, report)?;
                 true

@@ -1,5 +1,7 @@
 //! The progress bar. Short work never makes one, so it costs a clock reading for each read.
 
+#![forbid(unsafe_code)]
+
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::{Duration, Instant};

@@ -1,5 +1,7 @@
 //! Messages on standard error, and the exit status that they add up to.
 
+#![forbid(unsafe_code)]
+
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;

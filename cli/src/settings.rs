@@ -1,5 +1,7 @@
 //! The options with their defaults filled in and their interplay settled.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::OsString;
 
 use hyflate::{DecompressOptions, Format, Level, parallel};

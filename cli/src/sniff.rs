@@ -1,5 +1,7 @@
 //! Tells from an input's first bytes what it is.
 
+#![forbid(unsafe_code)]
+
 use std::time::{Duration, SystemTime};
 
 use hyflate::{DecompressOptions, Decompressor, Format, Pause, Status};

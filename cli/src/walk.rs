@@ -1,5 +1,7 @@
 //! From operands to open inputs: standard input, folders, and the files that gzip leaves alone.
 
+#![forbid(unsafe_code)]
+
 use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -79,6 +81,8 @@ impl Walk<'_, '_> {
     fn open(&self, path: PathBuf) -> Result<Input, Problem> {
         let settings = self.settings;
         let follow_links = !settings.in_place || settings.force;
+        // A named pipe is not waited for if it will be refused, or if it only happens to lie in a folder.
+        let wait = !settings.in_place && self.folders.is_empty();
         let explain = |path: &Path, error: io::Error| {
             if !follow_links && path.is_symlink() {
                 Problem::at(path, "is a symbolic link; use -f to follow it")
@@ -86,14 +90,14 @@ impl Walk<'_, '_> {
                 Problem::io(path, &error)
             }
         };
-        let error = match Input::open(settings, &path, follow_links) {
+        let error = match Input::open(settings, &path, follow_links, wait) {
             Ok(input) => return Ok(input),
             Err(error) => error,
         };
         let may_guess = settings.task != Task::Compress && settings.suffixes.find(&path).is_none();
         if may_guess && error.kind() == io::ErrorKind::NotFound && !path.as_os_str().is_empty() {
             for guess in settings.suffixes.guesses(&path) {
-                match Input::open(settings, &guess, follow_links) {
+                match Input::open(settings, &guess, follow_links, wait) {
                     Err(error) if error.kind() == io::ErrorKind::NotFound => {}
                     found => return found.map_err(|error| explain(&guess, error)),
                 }

@@ -1,5 +1,7 @@
 //! `--inspect --json`: one object on one line for each file, written as the file is read.
 
+#![forbid(unsafe_code)]
+
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write};
 

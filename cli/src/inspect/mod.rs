@@ -1,5 +1,7 @@
 //! `--inspect`: decodes a file block by block, and tells a view what it meets. Nothing is held, so any size will do.
 
+#![forbid(unsafe_code)]
+
 mod json;
 mod table;
 

@@ -1,5 +1,7 @@
 //! `--inspect` for people.
 
+#![forbid(unsafe_code)]
+
 use std::io::{self, Write};
 
 use chrono::DateTime;

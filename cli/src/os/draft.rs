@@ -3,6 +3,8 @@
 //! On Linux it has no name at all meanwhile, so even `kill -9` or a power cut leaves nothing behind. Where the system
 //! or the file system cannot do that, it has a hidden name, which an error or a fatal signal removes.
 
+#![forbid(unsafe_code)]
+
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -148,24 +150,28 @@ mod tests {
     /// The test starts itself again, to be the process that the signal ends.
     #[cfg(unix)]
     #[test]
-    fn a_signal_removes_a_hidden_draft() {
+    fn a_signal_removes_a_hidden_draft_unless_it_is_ignored() {
         use std::os::unix::process::ExitStatusExt;
 
-        use signal_hook::consts::SIGTERM;
+        use signal_hook::consts::{SIGHUP, SIGTERM};
 
         const FOLDER: &str = "HYFLATE_TEST_DRAFT_FOLDER";
         if let Some(folder) = std::env::var_os(FOLDER) {
             let _draft = Draft::create_hidden(Path::new(&folder)).unwrap();
             assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+            signal_hook::low_level::raise(SIGHUP).unwrap();
             signal_hook::low_level::raise(SIGTERM).unwrap();
             loop {
                 std::thread::park();
             }
         }
-        let folder = tempfile::tempdir().unwrap();
-        let mut again = std::process::Command::new(std::env::current_exe().unwrap());
-        let output = again.arg("a_signal_removes_a_hidden_draft").env(FOLDER, folder.path()).output().unwrap();
-        assert_eq!(output.status.signal(), Some(SIGTERM));
-        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+        for (setup, signals) in [(":", [SIGHUP, SIGTERM]), ("trap '' HUP", [SIGTERM; 2])] {
+            let folder = tempfile::tempdir().unwrap();
+            let mut again = std::process::Command::new("sh");
+            again.arg("-c").arg(format!(r#"{setup}; exec "$0" a_signal_removes_a_hidden_draft"#));
+            let output = again.arg(std::env::current_exe().unwrap()).env(FOLDER, folder.path()).output().unwrap();
+            assert!(signals.contains(&output.status.signal().unwrap()));
+            assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+        }
     }
 }

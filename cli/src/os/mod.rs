@@ -8,10 +8,12 @@ mod unix;
 #[cfg(unix)]
 mod unix_access;
 #[cfg(unix)]
+mod unix_raw;
+#[cfg(unix)]
 mod unix_signals;
 
 pub use draft::Draft;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
-pub use {unix::*, unix_access::copy_access, unix_signals::*};
+pub use {unix::*, unix_access::copy_access, unix_raw::close, unix_signals::*};

@@ -1,5 +1,7 @@
 //! What stands in for the Unix functions elsewhere. There are no owners, modes or signals to look after.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::OsString;
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Write};

@@ -1,5 +1,7 @@
 //! Files, names and terminals on Unix.
 
+#![forbid(unsafe_code)]
+
 use std::ffi::{OsStr, OsString};
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Write};
@@ -53,11 +55,6 @@ fn patiently(file: &File, ready: PollFlags, mut transfer: impl FnMut() -> io::Re
             outcome => return outcome,
         }
     }
-}
-
-/// Closes `file`. Network file systems report a full disk only now.
-pub fn close(file: File) -> io::Result<()> {
-    Ok(nix::unistd::close(file)?)
 }
 
 pub fn sync_folder(folder: &Path) -> io::Result<()> {

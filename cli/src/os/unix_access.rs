@@ -1,5 +1,7 @@
 //! Carries a file's owner and permissions over to another, without letting in anyone who was kept out.
 
+#![forbid(unsafe_code)]
+
 use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
@@ -11,15 +13,18 @@ const ALL_BITS: u32 = 0o777;
 pub fn copy_access(from: &File, metadata: &Metadata, to: &File) -> io::Result<()> {
     // The group comes before the permissions that are meant for it, and the owner last, since only root can go on
     // changing a file that it has given away.
-    let same_group = fchown(to, None, Some(metadata.gid())).is_ok();
+    let start = to.metadata()?;
+    let same_group = start.gid() == metadata.gid() || fchown(to, None, Some(metadata.gid())).is_ok();
     let mode = match copy_access_list(from, to, same_group) {
         AccessList::Lost => metadata.mode() & OWNER_BITS,
         AccessList::Same if same_group => metadata.mode() & ALL_BITS,
         AccessList::Same => for_another_group(metadata.mode()),
     };
     let outcome = to.set_permissions(Permissions::from_mode(mode));
-    // Other users are not allowed to, and the file stays theirs.
-    let _ = fchown(to, Some(metadata.uid()), None);
+    if start.uid() != metadata.uid() {
+        // Other users are not allowed to, and the file stays theirs.
+        let _ = fchown(to, Some(metadata.uid()), None);
+    }
     outcome
 }
 
@@ -50,9 +55,10 @@ fn copy_access_list(from: &File, to: &File, same_group: bool) -> AccessList {
     let mut list = [0; MAX_LEN];
     let outcome = match fgetxattr(from, NAME, &mut list) {
         Ok(len) if same_group => fsetxattr(to, NAME, &list[..len], XattrFlags::empty()),
-        Err(Errno::NODATA | Errno::NOTSUP) => match fremovexattr(to, NAME) {
+        // Removing a list that is not there would still write to the file system's journal.
+        Err(Errno::NODATA | Errno::NOTSUP) => match fgetxattr(to, NAME, &mut list[..0]) {
             Err(Errno::NODATA | Errno::NOTSUP) => Ok(()),
-            outcome => outcome,
+            _ => fremovexattr(to, NAME),
         },
         _ => return AccessList::Lost,
     };

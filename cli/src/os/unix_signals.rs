@@ -1,11 +1,14 @@
 //! Ending by a signal, as the shell expects, after cleaning up.
 
-use std::ffi::c_int;
+#![forbid(unsafe_code)]
+
 use std::sync::Once;
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
+
+use super::unix_raw::is_ignored;
 
 /// Ends the program without a word, as a C program ends whose reader has gone. Rust ignores the signal at start-up.
 pub fn end_by_broken_pipe() {
@@ -19,9 +22,8 @@ pub fn before_fatal_signal(clean_up: fn()) {
         let (ready, is_ready) = std::sync::mpsc::channel();
         // The thread itself takes over the signals: if it cannot start, they still end the program.
         let _ = std::thread::Builder::new().spawn(move || {
-            let ignored = ignored_signals();
             let fatal = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ];
-            let signals = Signals::new(fatal.into_iter().filter(|&signal| ignored & bit(signal) == 0));
+            let signals = Signals::new(fatal.into_iter().filter(|&signal| !is_ignored(signal)));
             let _ = ready.send(());
             if let Some(signal) = signals.ok().as_mut().and_then(|signals| signals.forever().next()) {
                 clean_up();
@@ -30,16 +32,4 @@ pub fn before_fatal_signal(clean_up: fn()) {
         });
         let _ = is_ready.recv();
     });
-}
-
-fn bit(signal: c_int) -> u64 {
-    1 << (signal - 1)
-}
-
-/// The signals that the parent chose to ignore, which must stay ignored.
-fn ignored_signals() -> u64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    // Where there is no telling, the program may be running under nohup.
-    mask.unwrap_or(bit(SIGHUP))
 }

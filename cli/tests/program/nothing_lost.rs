@@ -47,6 +47,16 @@ fn a_file_with_members_behind_damage_is_not_removed() {
     }
 }
 
+#[test]
+fn a_zlib_or_raw_file_with_a_second_stream_is_not_removed() {
+    for option in ["-z", "--raw"] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a", "data").ok(&format!("hyflate -c {option} a a >two.z"));
+        sandbox.says(&format!("gunzip {option} two.z"), 2, "not removed");
+        assert_eq!(sandbox.names(), "a two two.z");
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn the_unfinished_output_is_private_and_a_signal_leaves_none_of_it() {
