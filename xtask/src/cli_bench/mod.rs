@@ -21,7 +21,7 @@ pub struct Args {
     /// What to measure [default: all]
     parts: Vec<Part>,
     /// How often the commands take turns. Each keeps its best time
-    #[arg(long, default_value = "5")]
+    #[arg(long, default_value = "9")]
     rounds: NonZeroUsize,
     /// Measure on this file in place of the seven Silesia files joined
     #[arg(long, value_name = "FILE")]

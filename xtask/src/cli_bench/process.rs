@@ -31,6 +31,8 @@ pub enum Output {
 #[derive(Clone, Copy)]
 pub struct Best {
     pub seconds: f64,
+    /// How many cores were busy on average. A system may keep a short process's threads on one.
+    cores: f64,
     /// The length of the output.
     pub len: u64,
 }
@@ -70,10 +72,14 @@ impl Bench {
 
     /// Has the commands take turns, each writing to a file.
     pub fn race<const N: usize>(&self, lines: [&str; N], output: Output) -> Result<[Best; N]> {
-        let mut results = [Best { seconds: f64::INFINITY, len: 0 }; N];
+        let mut results = [Best { seconds: f64::INFINITY, cores: 0.0, len: 0 }; N];
         for round in 0..self.rounds * if output == Output::Brief { 50 } else { 1 } {
             for (line, best) in lines.iter().zip(&mut results) {
-                best.seconds = best.seconds.min(self.make("output", line)?);
+                let cpu_before = cpu_seconds_of_children();
+                let seconds = self.make("output", line)?;
+                if seconds < best.seconds {
+                    *best = Best { seconds, cores: (cpu_seconds_of_children() - cpu_before) / seconds, ..*best };
+                }
                 if round == 0 {
                     best.len = fs::metadata(self.path("output"))?.len();
                     self.verify(output).with_context(|| format!("`{line}` wrote wrong data"))?;
@@ -81,7 +87,9 @@ impl Bench {
             }
         }
         for (line, best) in lines.iter().zip(results) {
-            println!("{line:28} {:9.2} ms {:11} bytes", best.seconds * 1e3, best.len);
+            let is_known = output != Output::Brief && best.cores > 0.0;
+            let cores = if is_known { format!(", on about {:.1} cores", best.cores) } else { String::new() };
+            println!("{line:28} {:9.2} ms {:11} bytes{cores}", best.seconds * 1e3, best.len);
         }
         Ok(results)
     }
@@ -157,4 +165,14 @@ fn finish(mut child: Child, line: &str) -> Result<()> {
     let status = child.wait()?;
     ensure!(status.success(), "`{line}` ended with {status}");
     Ok(())
+}
+
+/// The user and system time of all the processes that have ended, which Linux gives in hundredths. Elsewhere, 0.
+fn cpu_seconds_of_children() -> f64 {
+    /// Where `cutime` and `cstime` stand after the program's name.
+    const FIRST_FIELD: usize = 13;
+
+    let stat = fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
+    fields.skip(FIRST_FIELD).take(2).flat_map(str::parse::<f64>).sum::<f64>() / 100.0
 }
