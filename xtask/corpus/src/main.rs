@@ -12,6 +12,7 @@ mod table;
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -19,13 +20,17 @@ use clap::Parser;
 use args::Args;
 use engines::Engines;
 
-fn main() -> Result<()> {
-    let args = Args::parse();
+fn main() -> ExitCode {
+    let outcome = run(&Args::parse()).inspect_err(|error| eprintln!("error: {error:#}"));
+    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn run(args: &Args) -> Result<()> {
     // A bare file name would be looked for among the system's libraries.
     let engines = Engines { libz: args.libz.as_ref().map(std::path::absolute).transpose()? };
     let (tables, verdicts) = match &args.check {
-        Some(parts) => check::run(parts, &args, engines)?,
-        None => (survey::run(&args, &engines)?, Vec::new()),
+        Some(parts) => check::run(parts, args, engines)?,
+        None => (survey::run(args, &engines)?, Vec::new()),
     };
 
     let grids = report::grids(&tables, &verdicts, args.per_file);

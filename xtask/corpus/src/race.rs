@@ -97,8 +97,8 @@ fn runs_again(task: Task, row: &Row, rows: &[Row], round: u32, rounds: Rounds) -
             && other.total.size <= row.total.size
             && other.total.seconds * HOPELESS_FACTOR < row.total.seconds
     };
-    // The portable tier is compared with this one directly.
-    let is_rival = engine == Engine::Miniz && level == Some(6);
+    // Those that decide targets keep all their rounds, so that one disturbed round cannot weaken them.
+    let is_rival = matches!((engine, level), (Engine::Libdeflate | Engine::Isal, _) | (Engine::Miniz, Some(6)));
     task != WHOLE_COMPRESSION || engine.is_ours() || is_rival || !rows.iter().any(beats_it)
 }
 

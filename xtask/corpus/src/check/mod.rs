@@ -31,7 +31,7 @@ const SMALL_LEVELS: [u8; 2] = [1, 6];
 /// The sets whose totals have targets.
 const MAIN_SETS: [Set; 3] = [Set::Classic, Set::Silesia, Set::Mixed];
 /// The sets that are looked at only file by file.
-const FILE_SETS: [Set; 2] = [Set::Cliffs, Set::Snappy];
+pub const FILE_SETS: [Set; 2] = [Set::Cliffs, Set::Snappy];
 
 /// A group of targets.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -11,7 +11,7 @@ use datasets::Set;
 use hyflate_cpu::Cpu;
 use serde_json::{Value, json};
 
-use crate::check::Verdict;
+use crate::check::{FILE_SETS, Verdict};
 use crate::setting::{Direction, Engine, Feed, Setting, Task};
 use crate::table::{Row, Scope, Table};
 pub use chart::chart;
@@ -21,8 +21,10 @@ pub use grid::Grid;
 pub fn grids(tables: &[Table], verdicts: &[Verdict], per_file: bool) -> Vec<Grid> {
     // The thousands of messages of the small set are left to the JSON.
     let mut grids: Vec<_> = tables.iter().filter(|table| per_file && table.set != Set::Small).flat_map(files).collect();
-    for task in distinct(tables.iter().map(|table| table.task)) {
-        grids.push(totals(task, &tables.iter().filter(|table| table.task == task).collect::<Vec<_>>()));
+    // A check runs only zlib beside us on these, so a lead would flatter.
+    let summed = || tables.iter().filter(|table| verdicts.is_empty() || !FILE_SETS.contains(&table.set));
+    for task in distinct(summed().map(|table| table.task)) {
+        grids.push(totals(task, &summed().filter(|table| table.task == task).collect::<Vec<_>>()));
     }
     grids.extend((!verdicts.is_empty()).then(|| targets(verdicts)));
     grids
