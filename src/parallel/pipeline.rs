@@ -77,6 +77,8 @@ struct State<J> {
     done: BTreeMap<u64, (J, Result<(), Error>)>,
     spare: Vec<J>,
     completed: u64,
+    /// Until a job is submitted nobody waits, and waking would be a system call for nothing.
+    has_workers: bool,
     /// No more jobs will come.
     is_closed: bool,
     /// After an error or a panic, no more work is done.
@@ -103,6 +105,7 @@ impl<J: Default, C: FnMut(&mut J) -> Result<(), Error>> Shared<J, C> {
             done: BTreeMap::new(),
             spare: Vec::new(),
             completed: 0,
+            has_workers: false,
             is_closed: false,
             is_stopped: false,
             error: None,
@@ -118,7 +121,10 @@ impl<J: Default, C: FnMut(&mut J) -> Result<(), Error>> Shared<J, C> {
     }
 
     fn submit(&self, number: u64, job: J) {
-        lock(&self.state).waiting.push_back((number, job));
+        let mut state = lock(&self.state);
+        state.has_workers = true;
+        state.waiting.push_back((number, job));
+        drop(state);
         self.for_workers.notify_one();
     }
 
@@ -155,7 +161,9 @@ impl<J: Default, C: FnMut(&mut J) -> Result<(), Error>> Shared<J, C> {
                 state.spare.push(job);
                 state.completed += 1;
             }
-            self.for_caller.notify_one();
+            if state.has_workers {
+                self.for_caller.notify_one();
+            }
         }
     }
 }
@@ -168,7 +176,9 @@ impl<J, C> Drop for Closer<'_, J, C> {
         let mut state = lock(&self.0.state);
         state.is_closed = true;
         state.is_stopped |= thread::panicking();
-        self.0.for_workers.notify_all();
-        self.0.for_caller.notify_all();
+        if state.has_workers {
+            self.0.for_workers.notify_all();
+            self.0.for_caller.notify_all();
+        }
     }
 }
