@@ -34,8 +34,8 @@ impl Buffer {
     pub(super) fn room(&mut self, len: usize) -> &mut [u8] {
         let end = self.len + len;
         if self.bytes.len() < end {
-            // Unlike `resize`, this gets large buffers as untouched pages.
-            let mut larger = alloc::vec![0; end.max(self.bytes.len() * 3 / 2)];
+            // Unlike `resize`, this gets large buffers as untouched pages, so a margin for the next job is free.
+            let mut larger = alloc::vec![0; end + end / 4];
             larger[..self.len].copy_from_slice(self);
             self.bytes = larger;
         }

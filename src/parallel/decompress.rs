@@ -96,7 +96,9 @@ fn decode_short_spans(
         (job.number, filled) = (filled, filled + 1);
         job.input.clear();
         span.seek_to_start(reader)?;
-        job.input.read_up_to(reader, span.compressed_len() as usize)?;
+        let len = span.compressed_len() as usize;
+        job.input.room(len);
+        job.input.read_up_to(reader, len)?;
         Ok(if short_span(filled).is_some() { Filled::Job } else { Filled::Minor })
     };
     let new_worker = || {
