@@ -43,39 +43,29 @@ impl<'a, C: SearchKernel> Input<'a, C> {
     }
 
     #[inline(always)]
-    fn array<const N: usize>(&self, at: usize) -> [u8; N] {
+    fn array<const N: usize>(&self, at: usize) -> &[u8; N] {
         self.bytes[at..at + N].try_into().expect("the slice has the array's length")
     }
 
     /// Eight bytes, the first in the lowest place.
     #[inline(always)]
     pub(super) fn word(&self, at: usize) -> u64 {
-        u64::from_le_bytes(self.array(at))
+        u64::from_le_bytes(*self.array(at))
     }
 
     /// Sixteen bytes, as a number that sorts as they do.
     #[inline(always)]
     pub(super) fn key(&self, at: usize) -> u128 {
-        u128::from_be_bytes(self.array(at))
+        u128::from_be_bytes(*self.array(at))
     }
 
     /// How many of the next [`PROBE_LEN`] bytes match at `distance`, whether they are input or margin.
     #[inline(always)]
     pub(super) fn probe(&self, at: usize, distance: usize) -> usize {
-        let bytes = &self.bytes[..at + PROBE_LEN];
-        let (own, other) = (bytes[at..].first_chunk(), bytes[at - distance..].first_chunk());
-        self.kernel.common_len(own.expect("a margin follows"), other.expect("a margin follows"))
-    }
-
-    /// [`Self::probe`] for several distances.
-    #[inline(always)]
-    pub(super) fn probe_all(&self, at: usize, distances: &[u16], lens: &mut [u16]) {
-        let (own, bytes) = (self.array(at), &self.bytes[..at + PROBE_LEN]);
-        for (len, &distance) in lens.iter_mut().zip(distances) {
-            let other =
-                bytes[..bytes.len().wrapping_sub(distance.into())].last_chunk().expect("a match is within reach");
-            *len = self.kernel.common_len(&own, other) as u16;
-        }
+        // With these two known, the compiler drops the checks of the slices, and shares the first between candidates.
+        assert!(at < self.bytes.len() && at + PROBE_LEN <= self.bytes.len());
+        assert!(distance <= at);
+        self.kernel.common_len(self.array(at), self.array(at - distance))
     }
 
     /// The length of the match at `distance`, of which `len` bytes are known.

@@ -3,9 +3,11 @@
 #![forbid(unsafe_code)]
 
 use core::array::from_fn;
+use core::hint::select_unpredictable;
 
 use super::input::PROBE_LEN;
 use super::matches::{Batch, Recorder};
+use crate::token::MIN_MATCH;
 
 /// The candidates that the tables give for one position.
 pub(super) const CANDIDATES: usize = 8;
@@ -48,12 +50,14 @@ pub(super) struct Words;
 impl SearchKernel for Words {
     #[inline(always)]
     fn common_len(&self, a: &[u8; PROBE_LEN], b: &[u8; PROBE_LEN]) -> usize {
-        let half = |half: usize| {
-            let [a, b] = [a, b].map(|bytes| u128::from_le_bytes(bytes.as_chunks().0[half]));
+        let word_len = |index: usize| {
+            let [a, b] = [a, b].map(|bytes| u64::from_le_bytes(bytes.as_chunks().0[index]));
             (a ^ b).trailing_zeros() as usize / 8
         };
-        match half(0) {
-            16 => 16 + half(1),
+        // Without a branch for the first half, where most matches end.
+        let half_len = |first: usize| word_len(first) + select_unpredictable(word_len(first) == 8, word_len(first + 1), 0);
+        match half_len(0) {
+            16 => 16 + half_len(2),
             len => len,
         }
     }
@@ -86,8 +90,16 @@ impl SearchKernel for Words {
 
     #[inline(always)]
     fn record(&self, lens: &Candidates, distances: &Candidates, matches: &mut Batch<'_>) {
-        for (&len, &distance) in lens.iter().zip(distances) {
-            matches.offer(len.into(), distance.max(1).into());
+        // Few are kept, so they are picked out first.
+        let (mut kept, mut best_len) = (0u32, MIN_MATCH as u16 - 1);
+        for (lane, &len) in lens.iter().enumerate() {
+            kept |= u32::from(len > best_len) << lane;
+            best_len = best_len.max(len);
+        }
+        while kept != 0 {
+            let lane = kept.trailing_zeros() as usize % CANDIDATES;
+            matches.offer(lens[lane].into(), distances[lane].into());
+            kept &= kept - 1;
         }
         matches.end_position();
     }

@@ -107,14 +107,14 @@ impl<'a> Tables<'a> {
         }
     }
 
-    /// Turns numbers into distances, and those out of reach into 0.
+    /// Turns numbers into distances, and those out of reach into 1, which is quick to rule out.
     #[inline(always)]
     fn check_reach(&mut self, input: &Input<'_, impl SearchKernel>, start: usize, len: usize, first_number: u16) {
         let (mut numbers, mut reach) = ([first_number; CANDIDATES], [input.max_distance(start) as u16; CANDIDATES]);
         let max_reach = input.max_distance(start + len) as u16;
         for distances in &mut self.distances[..len] {
             let all: Candidates = from_fn(|lane| numbers[lane].wrapping_sub(distances[lane]));
-            *distances = from_fn(|lane| if all[lane] <= reach[lane] { all[lane] } else { 0 });
+            *distances = from_fn(|lane| if all[lane] <= reach[lane] { all[lane] } else { reach[lane].min(1) });
             (numbers, reach) =
                 (from_fn(|lane| numbers[lane].wrapping_add(1)), from_fn(|lane| max_reach.min(reach[lane] + 1)));
         }
@@ -124,7 +124,9 @@ impl<'a> Tables<'a> {
     #[inline(always)]
     fn probe(&mut self, input: &Input<'_, impl SearchKernel>, start: usize, len: usize) {
         for (at, (lens, distances)) in (start..).zip(self.lens[..len].iter_mut().zip(&self.distances)) {
-            input.probe_all(at, &distances[..TABLES], &mut lens[..TABLES]);
+            for table in 0..TABLES {
+                lens[table] = input.probe(at, distances[table].into()) as u16;
+            }
         }
     }
 

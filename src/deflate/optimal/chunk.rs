@@ -105,12 +105,13 @@ impl Chunk {
         self.sketch(data, effort);
         self.parts.clear();
         for (number, round) in effort.rounds.iter().enumerate() {
-            self.splitter.split(&self.path[..len], data, effort, round.discount, &mut self.parts);
+            self.splitter.split(&self.path[..len], data, effort.cell_len, round.measure, &mut self.parts);
             if round.adds_favourites {
                 let blocks =
                     self.parts.iter().map(|part| (part.end, Model::of_histogram(&part.histogram).prices(effort)));
                 self.matches.add_favourites(window, &self.path[..len], blocks, self.parser.scratch());
             }
+            let mut total_bits = 0;
             for index in 0..self.parts.len() {
                 let bits = Measure::Exact.coded_bits(self.cpu, &self.parts[index].histogram);
                 let block = &mut Subject { index, data: &data[self.span(index)], effort, bits };
@@ -122,6 +123,10 @@ impl Chunk {
                     let model = Feedback::Both.model(self.cpu, &self.parts[index].histogram).shaken(&mut noise);
                     self.iterate(block, model, Feedback::Both, PASSES_PER_RESTART);
                 }
+                total_bits += block.bits as usize;
+            }
+            if total_bits >= 8 * len {
+                break;
             }
         }
     }

@@ -24,6 +24,8 @@ pub(super) enum Measure {
     Estimate,
     /// By building its codes and header.
     Exact,
+    /// The same, with so many percent off the header.
+    Discounted(u32),
     /// As if there were no dynamic codes.
     FixedOnly,
 }
@@ -41,16 +43,20 @@ impl Measure {
             || {
                 let dynamic_bits = match self {
                     Self::Estimate => HEADER_BITS + estimate(&histogram.litlen) + estimate(&histogram.distance),
-                    Self::Exact => {
-                        let lengths = Lengths::for_histogram(cpu, histogram);
-                        lengths.cost(histogram) + Header::new(cpu, &lengths).bits()
-                    }
+                    Self::Exact => dynamic_bits(cpu, histogram, 0),
+                    Self::Discounted(percent) => dynamic_bits(cpu, histogram, percent),
                     Self::FixedOnly => u32::MAX,
                 };
                 BLOCK_START_BITS + histogram.extra_bits() + dynamic_bits.min(Lengths::FIXED.cost(histogram))
             },
         )
     }
+}
+
+#[inline(always)]
+fn dynamic_bits(cpu: Cpu, histogram: &Histogram, percent_off_header: u32) -> u32 {
+    let lengths = Lengths::for_histogram(cpu, histogram);
+    lengths.cost(histogram) + Header::new(cpu, &lengths).bits() * (100 - percent_off_header) / 100
 }
 
 /// About the bits of one alphabet's codewords, and of its part of the header.

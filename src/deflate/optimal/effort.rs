@@ -20,8 +20,6 @@ pub(super) struct Effort {
     pub(super) dynamic_codes: bool,
     /// Blocks are first tried out with their ends this many bytes apart.
     pub(super) cell_len: usize,
-    /// How blocks are compared.
-    pub(super) measure: Measure,
     /// The most parses from a second start, for a block in which matches hardly pay.
     pub(super) fresh_passes: usize,
     pub(super) rounds: &'static [Round],
@@ -34,9 +32,9 @@ pub(super) struct Effort {
 /// The chunk is split into blocks, and the parse of each is improved.
 #[derive(Debug)]
 pub(super) struct Round {
-    /// The bits that a block is expected to gain from a parse of its own. Early rounds so make too many blocks, and
-    /// later ones keep those that did gain.
-    pub(super) discount: u32,
+    /// How blocks are compared. A block gains from a parse of its own, which no histogram shows beforehand. So early
+    /// rounds discount the header and make too many blocks, and later ones keep those that did gain.
+    pub(super) measure: Measure,
     /// Whether to look for far matches that are cheaper than near ones.
     pub(super) adds_favourites: bool,
     /// The most parses of a block, each under the prices of the last.
@@ -45,7 +43,10 @@ pub(super) struct Round {
     pub(super) restarts: usize,
 }
 
-const SPLIT_ONLY: &[Round] = &[Round { discount: 0, adds_favourites: false, passes: 0, restarts: 0 }];
+const SPLIT: Round = Round { measure: Measure::Exact, adds_favourites: false, passes: 0, restarts: 0 };
+const SPLIT_EXACTLY: &[Round] = &[SPLIT];
+const SPLIT_ROUGHLY: &[Round] = &[Round { measure: Measure::Estimate, ..SPLIT }];
+const SPLIT_FIXED: &[Round] = &[Round { measure: Measure::FixedOnly, ..SPLIT }];
 
 const LEVEL_10: Effort = Effort {
     search: Search::Tables,
@@ -53,9 +54,8 @@ const LEVEL_10: Effort = Effort {
     max_shortening: 31,
     dynamic_codes: true,
     cell_len: 2048,
-    measure: Measure::Estimate,
     fresh_passes: 1,
-    rounds: SPLIT_ONLY,
+    rounds: SPLIT_ROUGHLY,
     final_passes: 1,
     shaping_rounds: 0,
 };
@@ -64,11 +64,10 @@ const LEVEL_11: Effort = Effort {
     // Runs of every length up to the longest match make a tree this deep.
     search: Search::Trees { max_candidates: 256 },
     cell_len: 1024,
-    measure: Measure::Exact,
     fresh_passes: 4,
     rounds: &[
-        Round { discount: 100, adds_favourites: false, passes: 2, restarts: 0 },
-        Round { discount: 0, adds_favourites: false, passes: 1, restarts: 0 },
+        Round { measure: Measure::Discounted(20), adds_favourites: false, passes: 2, restarts: 0 },
+        Round { measure: Measure::Exact, adds_favourites: false, passes: 1, restarts: 0 },
     ],
     final_passes: 2,
     shaping_rounds: 2,
@@ -81,13 +80,13 @@ const LEVEL_12: Effort = Effort {
     cell_len: 256,
     fresh_passes: 8,
     rounds: &[
-        Round { discount: 300, adds_favourites: false, passes: 2, restarts: 0 },
-        Round { discount: 240, adds_favourites: true, passes: 2, restarts: 0 },
-        Round { discount: 180, adds_favourites: false, passes: 2, restarts: 0 },
-        Round { discount: 120, adds_favourites: false, passes: 2, restarts: 3 },
-        Round { discount: 60, adds_favourites: true, passes: 2, restarts: 3 },
-        Round { discount: 0, adds_favourites: false, passes: 2, restarts: 3 },
-        Round { discount: 0, adds_favourites: false, passes: 2, restarts: 3 },
+        Round { measure: Measure::Exact, adds_favourites: false, passes: 2, restarts: 0 },
+        Round { measure: Measure::Discounted(50), adds_favourites: false, passes: 2, restarts: 0 },
+        Round { measure: Measure::Discounted(35), adds_favourites: true, passes: 2, restarts: 0 },
+        Round { measure: Measure::Discounted(20), adds_favourites: false, passes: 2, restarts: 3 },
+        Round { measure: Measure::Discounted(10), adds_favourites: true, passes: 2, restarts: 3 },
+        Round { measure: Measure::Exact, adds_favourites: false, passes: 2, restarts: 3 },
+        Round { measure: Measure::Exact, adds_favourites: false, passes: 2, restarts: 3 },
     ],
     final_passes: 4,
     shaping_rounds: 3,
@@ -101,14 +100,14 @@ impl Effort {
             11 => LEVEL_11,
             _ => LEVEL_12,
         };
-        let one_parse = Self { fresh_passes: 0, rounds: SPLIT_ONLY, final_passes: 0, ..effort };
+        let one_parse = Self { fresh_passes: 0, final_passes: 0, ..effort };
         match strategy {
             Strategy::Default => effort,
             Strategy::Filtered => Self { min_len: MIN_FILTERED_MATCH, ..effort },
-            Strategy::HuffmanOnly => Self { search: Search::Nothing, ..one_parse },
+            Strategy::HuffmanOnly => Self { search: Search::Nothing, rounds: if level.get() > 10 { SPLIT_EXACTLY } else { SPLIT_ROUGHLY }, ..one_parse },
             // No distance but 1 is used, so no other can become a favourite.
             Strategy::Rle => Self { search: Search::Runs, ..effort },
-            Strategy::Fixed => Self { dynamic_codes: false, measure: Measure::FixedOnly, ..one_parse },
+            Strategy::Fixed => Self { dynamic_codes: false, rounds: SPLIT_FIXED, ..one_parse },
         }
     }
 }

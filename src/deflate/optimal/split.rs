@@ -10,7 +10,7 @@ use hyflate_lz77::Histogram;
 use hyflate_lz77::optimal::{Step, count_symbols, walk};
 use hyflate_lz77::token::END_OF_BLOCK;
 
-use super::effort::Effort;
+use super::cost::Measure;
 use super::model::Model;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 
@@ -49,8 +49,8 @@ impl Cut {
         block
     }
 
-    fn bits_to(&self, end: &Self, cpu: Cpu, effort: &Effort) -> u32 {
-        effort.measure.block_bits(cpu, &self.block_to(end), end.at - self.at)
+    fn bits_to(&self, end: &Self, cpu: Cpu, measure: Measure) -> u32 {
+        measure.block_bits(cpu, &self.block_to(end), end.at - self.at)
     }
 }
 
@@ -82,22 +82,13 @@ impl Splitter {
     }
 
     /// Replaces `parts` with the best blocks that it finds for `path`. The ends that it had are among those tried.
-    ///
-    /// Each block is thought to be `discount` bits smaller than it is, for what a parse of its own will gain.
-    pub(super) fn split(
-        &mut self,
-        path: &[Step],
-        data: &[u8],
-        effort: &Effort,
-        discount: u32,
-        parts: &mut Buffer<Part>,
-    ) {
+    pub(super) fn split(&mut self, path: &[Step], data: &[u8], cell_len: usize, measure: Measure, parts: &mut Buffer<Part>) {
         let max_cells = (self.cuts.capacity() - 1 - parts.len()).max(1);
-        let cell_len = effort.cell_len.min(data.len() / 32).max(MIN_CELL_LEN).max(data.len().div_ceil(max_cells));
+        let cell_len = cell_len.min(data.len() / 32).max(MIN_CELL_LEN).max(data.len().div_ceil(max_cells));
         self.cut(path, data, cell_len, parts);
-        self.choose(effort, discount);
+        self.choose(measure);
         for index in 1..self.starts.len() - 1 {
-            self.adjust(index, path, data, effort);
+            self.adjust(index, path, data, measure);
         }
         let blocks = self.starts.windows(2).map(|pair| (&self.cuts[pair[0]], &self.cuts[pair[1]]));
         parts.clear();
@@ -126,16 +117,13 @@ impl Splitter {
     ///
     /// The longer a block, the less its exact start matters. So a cut is tried for a time in proportion to the power
     /// of two in its index, and for longer only while it wins.
-    fn choose(&mut self, effort: &Effort, discount: u32) {
+    fn choose(&mut self, measure: Measure) {
         let Self { cpu, cuts, starts } = self;
         starts.clear();
         starts.push(0);
         for end in 1..cuts.len() {
             starts.retain(|&start| cuts[start].tried_until >= end);
-            let through = |&start: &usize| {
-                let bits = cuts[start].bits_to(&cuts[end], *cpu, effort);
-                (cuts[start].bits + bits - discount.min(bits / 8), start)
-            };
+            let through = |&start: &usize| (cuts[start].bits + cuts[start].bits_to(&cuts[end], *cpu, measure), start);
             let (bits, start) = starts.iter().map(through).min().expect("the cut before is always tried");
             cuts[start].tried_until = cuts[start].tried_until.max(end + (end - start) / 2 + PATIENCE);
             let cut = &mut cuts[end];
@@ -149,7 +137,7 @@ impl Splitter {
     }
 
     /// Moves the chosen cut number `index` within the cells on either side, if that saves bits.
-    fn adjust(&mut self, index: usize, path: &[Step], data: &[u8], effort: &Effort) {
+    fn adjust(&mut self, index: usize, path: &[Step], data: &[u8], measure: Measure) {
         let chosen = self.starts[index];
         let [start, low, old, high, end] =
             [self.starts[index - 1], chosen - 1, chosen, chosen + 1, self.starts[index + 1]].map(|cut| &self.cuts[cut]);
@@ -164,7 +152,7 @@ impl Splitter {
         }
         let mut new = Cut::new(low.at + best.1, low.before.clone());
         count_symbols(&path[..best.1], data, &mut new.before);
-        let bits = |cut: &Cut| start.bits_to(cut, self.cpu, effort) + cut.bits_to(end, self.cpu, effort);
+        let bits = |cut: &Cut| start.bits_to(cut, self.cpu, measure) + cut.bits_to(end, self.cpu, measure);
         if bits(&new) < bits(old) {
             self.cuts[chosen] = new;
         }
