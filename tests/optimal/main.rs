@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+mod search;
+mod size;
 mod streaming;
 
 use hyflate::{CompressOptions, Compressor, Flush, Format, Level, Status};

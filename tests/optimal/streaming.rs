@@ -142,3 +142,28 @@ fn a_stream_takes_at_most_64_mib() {
         assert!(usage.peak <= 64 << 20, "{} bytes", usage.peak);
     }
 }
+
+#[test]
+fn nothing_is_allocated_after_set_up_even_with_the_most_blocks() {
+    let rng = &mut Rng::new(6);
+    let alphabets = (0..80).map(|_| rng.byte()).collect::<Vec<_>>();
+    let data: Vec<u8> =
+        alphabets.iter().flat_map(|&first| rng.bytes(150).into_iter().map(move |byte| first ^ (byte % 8))).collect();
+    for level in LEVELS {
+        let (mut compressor, mut stream) =
+            (Compressor::new(options(level).memory_level(SMALL_CHUNKS)), vec![0; 20_000]);
+        let (len, usage) = heap::measure(|| compressor.compress_to_slice(&data, &mut stream).unwrap());
+        assert_eq!(usage.allocations, 0);
+        assert!(parse(&stream[..len], &[]).unwrap().data == data);
+    }
+}
+
+#[test]
+fn whole_chunks_at_the_highest_memory_level_are_the_same_for_every_tier() {
+    let data = structured(&mut Rng::new(7), (1 << 20) + 70_000);
+    for level in [10, 11] {
+        let stream = compress(options(level), &data);
+        assert!(parse(&stream, &[]).unwrap().data == data);
+        assert!(compress(options(level).max_tier(Tier::Portable), &data) == stream);
+    }
+}

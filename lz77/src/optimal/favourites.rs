@@ -100,9 +100,21 @@ impl Matches {
 /// The longest match at any of the distances of one symbol.
 fn longest(input: &Input<'_, Words>, at: usize, favourites: &[(u16, u16)]) -> Option<Match> {
     let distances = favourites.iter().take_while(|&&(count, _)| count > 0).map(|&(_, distance)| usize::from(distance));
-    let in_reach = distances.filter(|&distance| distance <= input.max_distance(at));
-    let (len, distance) = in_reach.map(|distance| (input.common_len(at, distance, 0), distance)).max()?;
-    (len >= MIN_MATCH).then(|| Match::new(len, distance))
+    let (mut best, mut best_len) = (None, MIN_MATCH - 1);
+    for distance in distances.filter(|&distance| distance <= input.max_distance(at)) {
+        // The last bytes that a longer match needs rule out nearly all.
+        let last = at + best_len - 2;
+        if (input.word(last) ^ input.word(last - distance)) << 40 == 0 {
+            let len = input.common_len(at, distance, 0);
+            if len > best_len {
+                (best, best_len) = (Some(Match::new(len, distance)), len);
+            }
+            if len == input.max_len(at) {
+                break;
+            }
+        }
+    }
+    best
 }
 
 /// Sorts `found` into `list`, whose last place is free, unless another match is as long and as cheap.

@@ -9,14 +9,17 @@ use hyflate_cpu::Cpu;
 use super::Matches;
 use super::input::Input;
 use super::kernel::{SearchKernel, Words};
-use super::matches::{Discard, Recorder};
+use super::matches::{Batch, Discard, Recorder};
 use super::tables::Tables;
-use super::tree::{KEY_LEN, LAP_LEN, Trees};
+use super::tree::{LAP_LEN, Trees};
 use crate::Window;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
+use crate::token::MIN_MATCH;
 
 /// The smallest index.
 const MIN_REACH: usize = 256;
+// One buffer serves either index.
+const _: () = assert!(Trees::slot_count(MIN_REACH) <= Tables::slot_count(MIN_REACH));
 
 /// Which matches to look for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,32 +93,20 @@ impl Finder {
         matches: &mut Matches,
     ) {
         let (start, mut searched_len) = (window.parsed(), 0);
-        // The last positions cannot be hashed until more input comes.
-        let stop = (start + len as u64).min((start + window.unparsed_len() as u64).saturating_sub(KEY_LEN as u64 - 1));
+        // The last two positions start no match, and are indexed once more input has come.
+        let stop =
+            (start + len as u64).min((start + window.unparsed_len() as u64).saturating_sub(MIN_MATCH as u64 - 1));
         while self.indexed.end < stop && !matches!(search, Search::Nothing | Search::Runs) {
-            let next = self.indexed.end;
-            let number = (next - self.indexed.start) as usize;
-            let in_lap = number % LAP_LEN;
-            let count = (LAP_LEN - in_lap).min(((if next < start { start.min(stop) } else { stop }) - next) as usize);
-            let positions = window.index(next)..window.index(next) + count;
+            // A piece lies in one lap, and is either all history or all in the chunk.
+            let (next, number) = (self.indexed.end, (self.indexed.end - self.indexed.start) as u16);
+            let piece_end = if next < start { start.min(stop) } else { stop };
+            let count = (LAP_LEN - usize::from(number) % LAP_LEN).min((piece_end - next) as usize);
             let mut batch = (next >= start).then(|| matches.batch(searched_len..searched_len + count, len));
-            if let Search::Trees { max_candidates } = search {
-                let slots = memory::first(&mut self.slots, Trees::slot_count(self.reach));
-                let mut trees = Trees::new(slots);
-                match &mut batch {
-                    Some(batch) => trees.insert_all(input, positions, LAP_LEN + in_lap, max_candidates, batch),
-                    None => trees.insert_all(input, positions, LAP_LEN + in_lap, max_candidates, &mut Discard),
-                }
-                if in_lap + count == LAP_LEN {
-                    slots.iter_mut().for_each(|slot| *slot = slot.saturating_sub(LAP_LEN as u16));
-                }
-            } else {
-                let slots = memory::first(&mut self.slots, Tables::slot_count(self.reach));
-                Tables::new(slots).insert_all(input, positions, number, batch.as_mut());
-            }
+            self.insert(input, window.index(next)..window.index(next) + count, number, search, batch.as_mut());
             searched_len += if next >= start { count } else { 0 };
             self.indexed.end += count as u64;
         }
+        // What has no index is searched for runs.
         if searched_len < len {
             let mut batch = matches.batch(searched_len..len, len);
             for at in window.index(start) + searched_len..window.index(start) + len {
@@ -124,6 +115,32 @@ impl Finder {
                 }
                 batch.end_position();
             }
+        }
+    }
+
+    /// Adds `positions` to the index, the first under `number`.
+    #[inline(always)]
+    fn insert(
+        &mut self,
+        input: &Input<'_, impl SearchKernel>,
+        positions: Range<usize>,
+        number: u16,
+        search: Search,
+        batch: Option<&mut Batch<'_>>,
+    ) {
+        let Search::Trees { max_candidates } = search else {
+            let slots = memory::first(&mut self.slots, Tables::slot_count(self.reach));
+            return Tables::new(slots).insert_all(input, positions, number, batch);
+        };
+        let slots = memory::first(&mut self.slots, Trees::slot_count(self.reach));
+        let number = LAP_LEN + usize::from(number) % LAP_LEN;
+        let ends_lap = number + positions.len() == 2 * LAP_LEN;
+        match batch {
+            Some(batch) => Trees::new(slots).insert_all(input, positions, number, max_candidates, batch),
+            None => Trees::new(slots).insert_all(input, positions, number, max_candidates, &mut Discard),
+        }
+        if ends_lap {
+            slots.iter_mut().for_each(|slot| *slot = slot.saturating_sub(LAP_LEN as u16));
         }
     }
 }

@@ -55,7 +55,8 @@ impl SearchKernel for Words {
             (a ^ b).trailing_zeros() as usize / 8
         };
         // Without a branch for the first half, where most matches end.
-        let half_len = |first: usize| word_len(first) + select_unpredictable(word_len(first) == 8, word_len(first + 1), 0);
+        let half_len =
+            |first: usize| word_len(first) + select_unpredictable(word_len(first) == 8, word_len(first + 1), 0);
         match half_len(0) {
             16 => 16 + half_len(2),
             len => len,

@@ -26,9 +26,9 @@ pub(super) const NONE: u8 = NO_DISTANCE as u8;
 /// A list has at most one match for each length.
 const MAX_LIST_LEN: usize = 256;
 
-/// The room for lists, per position. Text needs 2 to 3 matches, and data over a tiny alphabet can need more than this.
+/// The room for lists, per position. Text needs about half of it. Data over a tiny alphabet can need more.
 const ROOM_PER_POSITION: usize = 6;
-/// The most that one batch takes, per position.
+/// The most that one batch takes, per position, so that a short chunk touches little memory.
 const MAX_PER_POSITION: usize = 16;
 /// Lists are cut short before they take the room for this many matches from each later position.
 const RESERVED_PER_POSITION: usize = 3;
@@ -61,8 +61,8 @@ pub(super) fn overlay(top: Row, bottom: Row) -> Row {
     core::array::from_fn(|lane| if top[lane] == NONE { bottom[lane] } else { top[lane] })
 }
 
-/// An earlier copy of the bytes at a position: the length in the lowest 9 bits, as in a [`Step`] the distance symbol
-/// above it, and the distance in the top half.
+/// An earlier copy of the bytes at a position: the length in the lowest 9 bits, the distance symbol above it,
+/// and the distance in the top half.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Match(pub(super) u32);
 
@@ -98,7 +98,7 @@ impl Match {
 
 /// Takes what a search finds, position by position.
 pub(super) trait Recorder {
-    /// Takes a candidate, which need not be a match. Those of one position come nearest first.
+    /// Takes a candidate, which need not be a match. It is kept if it is longer than those before it.
     fn offer(&mut self, len: usize, distance: usize);
 
     fn end_position(&mut self);
@@ -131,10 +131,9 @@ pub(super) struct Batch<'a> {
 impl Recorder for Batch<'_> {
     #[inline(always)]
     fn offer(&mut self, len: usize, distance: usize) {
-        let is_longer = len > self.best_len;
         let found = Match::new(len, distance);
         self.lists[self.list_end] = found;
-        self.list_end += usize::from(is_longer);
+        self.list_end += usize::from(len > self.best_len);
         self.best_len = self.best_len.max(len);
         self.row = found.added_to(self.row);
     }

@@ -61,11 +61,12 @@ impl<'a> Tables<'a> {
         &mut self,
         input: &Input<'_, K>,
         positions: Range<usize>,
-        number: usize,
+        number: u16,
         mut matches: Option<&mut Batch<'_>>,
     ) {
         for start in positions.clone().step_by(BATCH_LEN) {
-            let (len, number) = (BATCH_LEN.min(positions.end - start), (number + start - positions.start) as u16);
+            let (len, number) =
+                (BATCH_LEN.min(positions.end - start), number.wrapping_add((start - positions.start) as u16));
             self.exchange(&input.bytes[start..][..len + MAX_KEY_LEN], number);
             if let Some(matches) = &mut matches {
                 self.check_reach(input, start, len, number);

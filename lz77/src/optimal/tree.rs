@@ -14,9 +14,6 @@ use super::input::{Input, hash};
 use super::kernel::SearchKernel;
 use super::matches::Recorder;
 
-/// The bytes that all nodes of a tree have in common, but for collisions.
-pub(super) const KEY_LEN: usize = 4;
-
 /// Positions are numbered from here up to 2^16. Then all numbers drop by this much, so that 0 is never within reach.
 pub(super) const LAP_LEN: usize = 1 << 15;
 

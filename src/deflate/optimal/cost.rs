@@ -85,3 +85,16 @@ pub(super) fn log2(count: u32) -> u32 {
     let height = 4229 * ONE / 10_000 - ((1592 * ONE / 10_000 * mantissa) >> FRACTION_BITS);
     linear + ((arch * height) >> FRACTION_BITS)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithm_is_close() {
+        for count in (1..5000).chain((5000..1 << 24).step_by(997)) {
+            let error = f64::from(log2(count)) / f64::from(1 << FRACTION_BITS) - f64::from(count).log2();
+            assert!(error.abs() < 0.001, "{count} is off by {error}");
+        }
+    }
+}

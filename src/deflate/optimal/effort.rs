@@ -57,7 +57,7 @@ const LEVEL_10: Effort = Effort {
     fresh_passes: 1,
     rounds: SPLIT_ROUGHLY,
     final_passes: 1,
-    shaping_rounds: 0,
+    shaping_rounds: 1,
 };
 
 const LEVEL_11: Effort = Effort {
@@ -104,7 +104,11 @@ impl Effort {
         match strategy {
             Strategy::Default => effort,
             Strategy::Filtered => Self { min_len: MIN_FILTERED_MATCH, ..effort },
-            Strategy::HuffmanOnly => Self { search: Search::Nothing, rounds: if level.get() > 10 { SPLIT_EXACTLY } else { SPLIT_ROUGHLY }, ..one_parse },
+            Strategy::HuffmanOnly => Self {
+                search: Search::Nothing,
+                rounds: if level.get() > 10 { SPLIT_EXACTLY } else { SPLIT_ROUGHLY },
+                ..one_parse
+            },
             // No distance but 1 is used, so no other can become a favourite.
             Strategy::Rle => Self { search: Search::Runs, ..effort },
             Strategy::Fixed => Self { dynamic_codes: false, rounds: SPLIT_FIXED, ..one_parse },

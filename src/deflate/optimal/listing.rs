@@ -154,3 +154,33 @@ pub(super) fn optimal_code<const N: usize>(weights: &[u32; N], max_len: u8) -> [
     pad_to_two_codewords(&mut lengths);
     lengths
 }
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn every_run_is_listed_exactly_and_at_its_price_under_any_prices() {
+        let mut rng = testkit::Rng::new(1);
+        for _ in 0..200 {
+            let prices = ItemPrices::of_code(&core::array::from_fn(|_| rng.below(8) as u8));
+            for (len, count) in [0, 5].into_iter().flat_map(|len| (3..=286).map(move |count| (len, count))) {
+                let mut header = Header::without_items(&Lengths::FIXED);
+                prices.plan(len, count).push(len, count, &mut header);
+                let (mut listed, mut bits) = (Vec::new(), 0);
+                for item in &header.items[..header.item_count] {
+                    let repeats = span(item.symbol).nth(item.extra.into()).expect("the extra bits are in range");
+                    match item.symbol {
+                        REPEAT => listed.resize(listed.len() + repeats, *listed.last().unwrap()),
+                        FEW_ZEROS | MANY_ZEROS => listed.resize(listed.len() + repeats, 0),
+                        single => listed.push(single),
+                    }
+                    bits += prices.of(item.symbol);
+                }
+                assert_eq!((listed, bits), (std::vec![len; count], prices.of_run(len, count)));
+            }
+        }
+    }
+}

@@ -240,3 +240,39 @@ fn fill(counts: &[u32], prices: &ItemPrices, mut free: i32, lengths: &mut [u8]) 
     }
     false
 }
+
+#[cfg(test)]
+mod tests {
+    use testkit::Rng;
+    use testkit::parse::is_complete;
+
+    use super::*;
+
+    /// Counts of up to `max`, with gaps.
+    fn histogram(rng: &mut Rng, max: usize) -> Histogram {
+        let (mut histogram, sparseness) = (Histogram::EMPTY, rng.pick(&[1, 1, 2, 8, 100]));
+        for count in histogram.litlen[..286].iter_mut().chain(&mut histogram.distance[..30]) {
+            *count = if rng.one_in(sparseness) { rng.size(max) as u32 } else { 0 };
+        }
+        histogram.litlen[256] = 1;
+        histogram
+    }
+
+    #[test]
+    fn shaped_codes_are_complete_cover_every_symbol_and_never_lose() {
+        let (rng, mut plain_total, mut shaped_total) = (&mut Rng::new(1), 0, 0);
+        for max in [1, 3, 10, 100, 10_000].repeat(40) {
+            let mut histogram = histogram(rng, max);
+            histogram.litlen[0] = rng.pick(&[0, 0, 0, 1 << 20]);
+            let (plain, shaped) = (Codes::plain(&histogram), Codes::shaped(Cpu::detect(), &histogram, 3));
+            let Lengths { litlen, distance } = &shaped.lengths;
+            assert!(is_complete(litlen) && is_complete(distance) && is_complete(&shaped.header.lengths));
+            let mut pairs = histogram.litlen.iter().zip(litlen).chain(histogram.distance.iter().zip(distance));
+            assert!(pairs.all(|(&count, &len)| len <= MAX_CODE_LEN && (count == 0 || len > 0)));
+            assert!(shaped.bits(&histogram) <= plain.bits(&histogram));
+            plain_total += plain.header.bits();
+            shaped_total += plain.header.bits() - (plain.bits(&histogram) - shaped.bits(&histogram));
+        }
+        assert!(shaped_total < plain_total - plain_total / 25, "{shaped_total} bits against {plain_total}");
+    }
+}

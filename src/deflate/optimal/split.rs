@@ -82,7 +82,14 @@ impl Splitter {
     }
 
     /// Replaces `parts` with the best blocks that it finds for `path`. The ends that it had are among those tried.
-    pub(super) fn split(&mut self, path: &[Step], data: &[u8], cell_len: usize, measure: Measure, parts: &mut Buffer<Part>) {
+    pub(super) fn split(
+        &mut self,
+        path: &[Step],
+        data: &[u8],
+        cell_len: usize,
+        measure: Measure,
+        parts: &mut Buffer<Part>,
+    ) {
         let max_cells = (self.cuts.capacity() - 1 - parts.len()).max(1);
         let cell_len = cell_len.min(data.len() / 32).max(MIN_CELL_LEN).max(data.len().div_ceil(max_cells));
         self.cut(path, data, cell_len, parts);
