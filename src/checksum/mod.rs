@@ -1,5 +1,7 @@
 //! The checksums of the zlib and gzip formats.
 
+#[cfg(target_arch = "x86_64")]
+mod adler_avx512;
 mod combine;
 
 pub use combine::{adler32_combine, crc32_combine};
@@ -9,6 +11,15 @@ use hyflate_cpu::Cpu;
 
 /// Continues the Adler-32 `seed` over `data`. The checksum of no data is 1.
 pub fn adler32(seed: u32, data: &[u8]) -> u32 {
+    adler32_on(Cpu::detect(), seed, data)
+}
+
+#[allow(unused_variables, reason = "only x86-64 has a choice")]
+fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = cpu.avx512() {
+        return adler_avx512::adler32(avx512, seed, data);
+    }
     let mut hasher = simd_adler32::Adler32::from_checksum(seed);
     hasher.write(data);
     hasher.finish()
@@ -25,18 +36,19 @@ pub fn crc32(seed: u32, data: &[u8]) -> u32 {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Checksum {
     format: Format,
+    cpu: Cpu,
     value: u32,
 }
 
 impl Checksum {
-    pub(crate) fn new(format: Format, _cpu: Cpu) -> Self {
-        Self { format, value: u32::from(format == Format::Zlib) }
+    pub(crate) fn new(format: Format, cpu: Cpu) -> Self {
+        Self { format, cpu, value: u32::from(format == Format::Zlib) }
     }
 
     pub(crate) fn update(&mut self, data: &[u8]) {
         match self.format {
             Format::Raw => {}
-            Format::Zlib => self.value = adler32(self.value, data),
+            Format::Zlib => self.value = adler32_on(self.cpu, self.value, data),
             Format::Gzip => self.value = crc32(self.value, data),
         }
     }

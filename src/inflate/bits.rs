@@ -14,6 +14,16 @@ pub(super) struct Held {
     pub count: u32,
 }
 
+/// Huffman codewords come first bit first, so they must be reversed to be numbers.
+pub(super) static REVERSED_BYTES: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < table.len() {
+        table[byte] = (byte as u8).reverse_bits();
+        byte += 1;
+    }
+    table
+};
+
 /// The lowest `count` bits of `bits`.
 #[inline(always)]
 pub(super) const fn low_bits(bits: u64, count: u32) -> u64 {

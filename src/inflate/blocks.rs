@@ -256,7 +256,7 @@ impl State {
                     if self.remaining == 0 { Step::Litlen } else { Step::Match }
                 }
                 _ => {
-                    if fast::can_run(tables, reader, output) && !options.count_symbols {
+                    if !options.count_symbols {
                         match fast::run(Cpu::at_most(options.max_tier), tables, reader, output, options.exact_output) {
                             Exit::Symbol => {}
                             Exit::TooFar => return Err(Cause::DistanceTooFar.into()),

@@ -5,16 +5,49 @@
 
 #![forbid(unsafe_code)]
 
-use super::bits::{BitReader, low_bits};
+use core::hint::select_unpredictable;
+
+use super::bits::{BitReader, REVERSED_BYTES};
 use super::symbols::{END_OF_BLOCK, MAX_DISTANCE_CODES, MAX_LITLEN_CODES};
 use super::{Cause, Stop};
 
 /// The order in which the small code's own lengths are sent.
 const ORDER: [u8; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
-const MAX_SMALL_LEN: u32 = 7;
+const MAX_SMALL_LEN: usize = 7;
+const SMALL_SLOTS: usize = 1 << MAX_SMALL_LEN;
+const MAX_RUN_BITS: u32 = MAX_SMALL_LEN as u32 + 7;
 const REPEAT_PREVIOUS: u8 = 16;
-/// The extra bits and the shortest run of the symbols from [`REPEAT_PREVIOUS`] up.
-const RUNS: [(u32, usize); 3] = [(2, 3), (3, 3), (7, 11)];
+const NO_PREVIOUS: u8 = u8::MAX;
+
+/// A symbol of the small code: a run of equal lengths.
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
+struct Run {
+    /// The codeword and its extra bits, which add to `shortest`.
+    bits: u8,
+    code_len: u8,
+    shortest: u8,
+    /// A length, or [`REPEAT_PREVIOUS`].
+    value: u8,
+}
+
+impl Run {
+    #[inline(always)]
+    const fn new(symbol: usize, code_len: u8) -> Self {
+        /// The extra bits, the shortest run and the value.
+        const MEANINGS: [(u8, u8, u8); ORDER.len()] = {
+            let (mut meanings, mut len) = ([(0, 1, 0); _], 0);
+            while len < REPEAT_PREVIOUS {
+                meanings[len as usize].2 = len;
+                len += 1;
+            }
+            (meanings[16], meanings[17], meanings[18]) = ((2, 3, REPEAT_PREVIOUS), (3, 3, 0), (7, 11, 0));
+            meanings
+        };
+        let (extra_bits, shortest, value) = MEANINGS[symbol];
+        Self { bits: code_len + extra_bits, code_len, shortest, value }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Next {
@@ -33,9 +66,10 @@ pub(super) struct CodeLengths {
     /// How many lengths of the current list have been read.
     done: usize,
     small_lens: [u8; ORDER.len()],
-    /// The symbol and the codeword length for each value of the next bits.
-    small_table: [(u8, u8); 1 << MAX_SMALL_LEN],
-    lens: [u8; MAX_LITLEN_CODES + MAX_DISTANCE_CODES],
+    /// The symbol that each value of the next bits starts with.
+    small_table: [Run; SMALL_SLOTS],
+    /// With room for a word at the last one.
+    lens: [u8; MAX_LITLEN_CODES + MAX_DISTANCE_CODES + 8],
 }
 
 impl CodeLengths {
@@ -47,7 +81,7 @@ impl CodeLengths {
             small_count: 0,
             done: 0,
             small_lens: [0; _],
-            small_table: [(0, 0); _],
+            small_table: [Run { bits: 0, code_len: 0, shortest: 0, value: 0 }; _],
             lens: [0; _],
         }
     }
@@ -83,7 +117,7 @@ impl CodeLengths {
                 self.done += 1;
             }
             self.build_small_table()?;
-            (self.next, self.done) = (Next::Lengths, 0);
+            (self.next, self.done, self.lens) = (Next::Lengths, 0, [0; _]);
         }
         self.read_lengths(reader)?;
         if self.lens[END_OF_BLOCK] == 0 {
@@ -95,45 +129,56 @@ impl CodeLengths {
 
     #[inline(always)]
     fn build_small_table(&mut self) -> Result<(), Cause> {
-        let used: usize = self.small_lens.iter().filter(|&&len| len != 0).map(|&len| 128 >> len).sum();
+        // For each length, the symbols that have it, as a set of bits.
+        let (mut sets, mut used) = ([0u32; MAX_SMALL_LEN + 1], 0);
+        for (symbol, &len) in self.small_lens.iter().enumerate() {
+            sets[usize::from(len) % sets.len()] |= 1 << symbol;
+            used += (SMALL_SLOTS >> len) % SMALL_SLOTS;
+        }
         if used == 0 {
             // zlib reads each bit as a length of zero, and so refuses the block only at the end of the list.
-            self.small_table.fill((0, 1));
+            self.small_table.fill(Run::new(0, 1));
             return Ok(());
         }
-        if used != self.small_table.len() {
+        if used != SMALL_SLOTS {
             return Err(Cause::BadCodeLengthCode);
         }
         let mut codeword = 0u8;
-        for len in 1..=MAX_SMALL_LEN as u8 {
-            for symbol in (0..ORDER.len()).filter(|&symbol| self.small_lens[symbol] == len) {
-                for slot in self.small_table[usize::from(codeword.reverse_bits())..].iter_mut().step_by(1 << len) {
-                    *slot = (symbol as u8, len);
-                }
+        for len in 1..=MAX_SMALL_LEN {
+            self.small_table.copy_within(..1 << (len - 1), 1 << (len - 1));
+            while sets[len] != 0 {
+                let slot = usize::from(REVERSED_BYTES[usize::from(codeword)]) % SMALL_SLOTS;
+                self.small_table[slot] = Run::new(sets[len].trailing_zeros() as usize, len as u8);
+                sets[len] &= sets[len] - 1;
                 codeword = codeword.wrapping_add(1 << (8 - len));
             }
         }
         Ok(())
     }
 
+    /// No branch depends on the kind of symbol. Each writes a whole word: that covers any run but one of zeros, and
+    /// the list starts as zeros.
     #[inline(always)]
     fn read_lengths(&mut self, reader: &mut BitReader) -> Result<(), Stop> {
-        let lens = &mut self.lens[..self.litlen_count + self.distance_count];
-        while self.done < lens.len() {
-            reader.refill();
-            let (symbol, len) = self.small_table[low_bits(reader.held.bits, MAX_SMALL_LEN) as usize];
-            if symbol < REPEAT_PREVIOUS {
-                reader.take_held(len.into())?;
-                lens[self.done] = symbol;
-                self.done += 1;
-                continue;
+        let (total, mut done, mut input) = (self.litlen_count + self.distance_count, self.done, *reader);
+        let mut previous = done.checked_sub(1).map_or(NO_PREVIOUS, |last| self.lens[last]);
+        let outcome = 'list: loop {
+            input.refill();
+            for _ in 0..BitReader::BITS_AFTER_REFILL / MAX_RUN_BITS {
+                if done >= total {
+                    break 'list if done == total { Ok(()) } else { Err(Cause::BadRepeat.into()) };
+                }
+                let run = &self.small_table[input.held.bits as usize % SMALL_SLOTS];
+                let Ok(bits) = input.take_held(run.bits.into()) else { break 'list Err(Stop::Input) };
+                previous = select_unpredictable(run.value == REPEAT_PREVIOUS, previous, run.value);
+                if previous == NO_PREVIOUS {
+                    break 'list Err(Cause::BadRepeat.into());
+                }
+                self.lens[done..][..8].copy_from_slice(&(u64::from(previous) * (u64::MAX / 255)).to_ne_bytes());
+                done += usize::from(run.shortest) + (bits >> run.code_len) as usize;
             }
-            let (extra_bits, shortest) = RUNS[usize::from(symbol - REPEAT_PREVIOUS)];
-            let run = shortest + (reader.take_held(u32::from(len) + extra_bits)? >> len) as usize;
-            let value = if symbol == REPEAT_PREVIOUS { *lens[..self.done].last().ok_or(Cause::BadRepeat)? } else { 0 };
-            lens[self.done..].get_mut(..run).ok_or(Cause::BadRepeat)?.fill(value);
-            self.done += run;
-        }
-        Ok(())
+        };
+        (self.done, *reader) = (done, input);
+        outcome
     }
 }

@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod copy;
+mod margins;
 mod outer;
 mod steps;
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
@@ -35,16 +36,25 @@ pub(super) enum Exit {
     TooFar,
 }
 
-#[inline(always)]
-pub(super) fn can_run(tables: &Tables, reader: &BitReader, output: &Output) -> bool {
-    reader.input.len() - reader.taken >= INPUT_MARGIN && output.room() >= output_margin(tables.copy_len)
+/// With `is_exact`, the output past what is reported as written is left as it was.
+#[inline]
+pub(super) fn run(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output, is_exact: bool) -> Exit {
+    let has_margins = |reader: &BitReader, output: &Output| {
+        reader.input.len() - reader.taken >= 2 * INPUT_MARGIN && output.room() >= output_margin(tables.copy_len)
+    };
+    if has_margins(reader, output) {
+        let exit = if is_exact { run_exact(cpu, tables, reader, output) } else { run_to(output.bytes.len(), cpu, tables, reader, output) };
+        if exit != Exit::Symbol || has_margins(reader, output) {
+            return exit;
+        }
+    }
+    margins::run(tables, reader, output);
+    Exit::Symbol
 }
 
-/// With `is_exact`, the output past what is reported as written is left as it was.
-pub(super) fn run(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output, is_exact: bool) -> Exit {
-    if !is_exact {
-        return run_to(output.bytes.len(), cpu, tables, reader, output);
-    }
+/// Puts back what the wide copies spoil. That is cheaper than making each copy exact.
+#[inline(never)]
+fn run_exact(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output) -> Exit {
     let (mut backup, mut backup_len) = ([MaybeUninit::<u8>::uninit(); *BACKUP_LENS.end()], *BACKUP_LENS.start());
     loop {
         let (start, len) = (output.written, backup_len.min(output.room()));

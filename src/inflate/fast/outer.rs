@@ -3,7 +3,7 @@
 
 use super::Exit;
 use super::copy;
-use super::steps::{Bounds, Cursor, INPUT_MARGIN, SPENT_BITS, Steps, Unfinished, output_margin, tail};
+use super::steps::{Bounds, Cursor, INPUT_MARGIN, SPENT_BITS, Steps, Unfinished, output_margin};
 use crate::inflate::bits::{BitReader, Held};
 use crate::inflate::output::Output;
 use crate::inflate::symbols::{MAX_DISTANCE, Symbol};
@@ -152,9 +152,9 @@ impl Run<'_> {
     fn finish_match<const IS_NEAR: bool>(&mut self, len: usize, length_bits: u32) -> Result<(), Exit> {
         let exit = Exit::Distance { len, length_bits };
         let bits = self.peek().ok_or(exit)?;
-        let entry = &self.tables.distance_steps[bits as usize % self.tables.distance_steps.len()];
+        let entry = self.tables.distance_step(bits);
         let (distance, distance_bits) = if entry.base() != 0 {
-            (entry.base() + tail(bits, entry), entry.bits())
+            (entry.base() + entry.tail(bits), entry.bits())
         } else if let (Symbol::Range(range), code_len) = self.tables.distance(bits) {
             range.read(bits, code_len)
         } else {

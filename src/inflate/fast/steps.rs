@@ -4,7 +4,7 @@
 use core::hint::select_unpredictable;
 
 use super::copy;
-use crate::inflate::bits::{BitReader, low_bits};
+use crate::inflate::bits::BitReader;
 use crate::inflate::table::{Entry, HALF, MAX_LITLEN_BITS};
 
 /// The bit buffer keeps this many spent bits at its bottom, so that masking it gives an entry's offset in bytes. A load
@@ -137,7 +137,7 @@ impl Cursor {
     unsafe fn step<const COPY_LEN: usize, const IS_NEAR: bool>(&mut self, bounds: &Bounds) -> Option<Unfinished> {
         // SAFETY: the offset was masked to the size of the table.
         let entry = unsafe { &*self.table.byte_add(self.offset) };
-        let tail = tail(self.bits >> SPENT_BITS, entry);
+        let tail = entry.tail(self.bits >> SPENT_BITS);
         let (distance, half) = (entry.base() + tail, entry.packed() as usize & HALF);
         self.consume(entry.packed() as u32);
         (self.table, self.offset) = (bounds.tables.wrapping_byte_add(half), self.bits as usize & entry.next());
@@ -168,10 +168,4 @@ impl Cursor {
         self.out = end;
         None
     }
-}
-
-/// The part of `bits` that `entry` leaves to be read.
-#[inline(always)]
-pub(super) fn tail(bits: u64, entry: &Entry) -> usize {
-    (low_bits(bits, entry.bits()) >> entry.shift()) as usize
 }

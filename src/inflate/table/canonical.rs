@@ -5,20 +5,12 @@
 
 #![forbid(unsafe_code)]
 
+use crate::inflate::bits::REVERSED_BYTES;
 use crate::inflate::symbols::MAX_CODE_LEN;
 
 const MAX_SYMBOLS: usize = 288;
 /// One more than the largest padded codeword.
 const CODE_SPACE: u32 = 1 << MAX_CODE_LEN;
-
-static REVERSED_BYTES: [u8; 256] = {
-    let (mut table, mut byte) = ([0; 256], 0);
-    while byte < table.len() {
-        table[byte] = (byte as u8).reverse_bits();
-        byte += 1;
-    }
-    table
-};
 
 /// Turns 15 bits of input into a padded codeword, and back.
 #[inline(always)]

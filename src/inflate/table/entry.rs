@@ -19,6 +19,7 @@
 
 #![forbid(unsafe_code)]
 
+use crate::inflate::bits::low_bits;
 use crate::inflate::symbols::Range;
 
 /// How many bits index the distance table.
@@ -57,6 +58,18 @@ impl Entry {
     #[inline(always)]
     pub const fn shift(&self) -> u32 {
         self.0[1] as u32 % u64::BITS
+    }
+
+    /// The tail, if the step starts at the bottom of `bits`.
+    #[inline(always)]
+    pub const fn tail(&self, bits: u64) -> usize {
+        (low_bits(bits, self.bits()) >> self.shift()) as usize
+    }
+
+    /// Whether the step has only a length.
+    #[inline(always)]
+    pub const fn is_half(&self) -> bool {
+        self.packed() & HALF as u64 != 0
     }
 
     /// How many literals count.

@@ -8,9 +8,10 @@ mod canonical;
 mod entry;
 mod fill;
 
-pub(super) use entry::{DISTANCE_BITS, Entry, HALF, offset_mask};
+pub(super) use entry::{Entry, HALF, offset_mask};
 
 use self::canonical::Canonical;
+use self::entry::DISTANCE_BITS;
 use super::Cause;
 use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
 
@@ -24,9 +25,9 @@ pub(super) const WIDE: usize = 64;
 #[repr(C)]
 pub(super) struct Tables {
     /// The step that the next `litlen_bits` start. Entries past those are left over from earlier blocks.
-    pub litlen_steps: [Entry; 1 << MAX_LITLEN_BITS],
+    litlen_steps: [Entry; 1 << MAX_LITLEN_BITS],
     /// The step that follows a step with only a length.
-    pub distance_steps: [Entry; 1 << DISTANCE_BITS],
+    distance_steps: [Entry; 1 << DISTANCE_BITS],
     pub litlen_bits: usize,
     /// The longest match that a step holds: [`NARROW`] or [`WIDE`].
     pub copy_len: usize,
@@ -86,6 +87,17 @@ impl Tables {
             symbol += 1;
         }
         self.copy_len = if share >= WIDE_SHARE { WIDE } else { NARROW };
+    }
+
+    #[inline(always)]
+    pub fn litlen_step(&self, index: usize) -> &Entry {
+        &self.litlen_steps[index % self.litlen_steps.len()]
+    }
+
+    /// The step that `bits` start with.
+    #[inline(always)]
+    pub fn distance_step(&self, bits: u64) -> &Entry {
+        &self.distance_steps[bits as usize % self.distance_steps.len()]
     }
 
     /// The literal/length symbol that `bits` start with, and the length of its codeword.
