@@ -40,7 +40,7 @@ pub(super) enum Exit {
 #[inline]
 pub(super) fn run(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output, is_exact: bool) -> Exit {
     let has_margins = |reader: &BitReader, output: &Output| {
-        reader.input.len() - reader.taken >= 2 * INPUT_MARGIN && output.room() >= output_margin(tables.copy_len)
+        reader.input.len() - reader.taken >= INPUT_MARGIN && output.room() >= output_margin(tables.copy_len)
     };
     if has_margins(reader, output) {
         let exit = if is_exact { run_exact(cpu, tables, reader, output) } else { run_to(output.bytes.len(), cpu, tables, reader, output) };

@@ -10,7 +10,7 @@ use crate::inflate::symbols::{MAX_DISTANCE, Symbol};
 use crate::inflate::table::{Tables, offset_mask};
 use crate::inflate::window::{self, Window};
 
-/// A length code with its extra bits, a distance code with its extra bits, and the next index.
+// One refill covers a length code with its extra bits, and a distance code with its extra bits.
 const _: () = assert!(SPENT_BITS + (15 + 5) + (15 + 13) <= BitReader::BITS_AFTER_REFILL);
 
 struct Run<'a> {
@@ -48,7 +48,8 @@ pub(super) fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
         ring: ring.bytes.as_ptr(),
         ring_shift: ring.head.wrapping_sub(start.addr()),
         ring_mask: ring.mask,
-        window_len: output.window.len(),
+        oldest: -(output.window.len() as isize),
+ constants: [0, BitReader::BITS_AFTER_REFILL.into()],
     };
     let cursor = Cursor {
         bits: reader.held.bits << SPENT_BITS,
@@ -79,9 +80,6 @@ impl Run<'_> {
         unsafe {
             while self.cursor.is_within(self.bounds) {
                 self.cursor.refill();
-                if self.cursor.input > self.bounds.last_input {
-                    break;
-                }
                 (self.cursor.table, self.cursor.offset) = (self.bounds.tables, self.cursor.bits as usize & litlen_mask);
                 let outcome = match steps.run::<COPY_LEN, IS_NEAR>(&mut self.cursor, self.bounds) {
                     Some(step) => self.finish_step::<IS_NEAR>(step),
@@ -113,6 +111,9 @@ impl Run<'_> {
 
     #[inline(always)]
     fn finish_step<const IS_NEAR: bool>(&mut self, Unfinished { entry, distance }: Unfinished) -> Result<(), Exit> {
+        if entry.is_half() {
+            return self.finish_half::<IS_NEAR>();
+        }
         if entry.base() != 0 {
             // A step's margin covers its own match, so only the distance can be at fault.
             return if self.copy::<IS_NEAR>(self.promised_len(), distance) { Ok(()) } else { Err(Exit::TooFar) };

@@ -52,7 +52,11 @@ pub(super) struct Bounds {
     pub ring: *const u8,
     pub ring_shift: usize,
     pub ring_mask: usize,
-    pub window_len: usize,
+    /// Where the window's oldest byte is, counted from `start`.
+    pub oldest: isize,
+    /// Zero and [`BitReader::BITS_AFTER_REFILL`], for instructions that take no constant.
+    #[allow(dead_code, reason = "only assembly reads it")]
+    pub constants: [u64; 2],
 }
 
 /// A step whose input has been used and whose `advance` has been promised, but which a plain copy cannot carry out.
@@ -69,7 +73,7 @@ pub(super) trait Steps: Copy {
     /// `IS_NEAR` is for the first 32 KiB of the output, where a match may reach into the window or too far.
     ///
     /// # Safety
-    /// `cursor` is within `bounds` and at an entry of its tables, which were built for `COPY_LEN`. Unless `IS_NEAR`, it
+    /// `cursor` was within `bounds`, has been refilled, and is at an entry of its tables, which were built for `COPY_LEN`. Unless `IS_NEAR`, it
     /// is at least 32 KiB into the output.
     unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
         self,
@@ -89,17 +93,17 @@ impl Steps for Portable {
         bounds: &Bounds,
     ) -> Option<Unfinished> {
         loop {
-            // SAFETY: the cursor is within the bounds, whose margins cover a refill and two steps.
+            // SAFETY: the cursor was within the bounds, whose margins cover a refill and two steps.
             unsafe {
-                cursor.refill();
                 for _ in 0..2 {
                     if let Some(unfinished) = cursor.step::<COPY_LEN, IS_NEAR>(bounds) {
                         return Some(unfinished);
                     }
                 }
-            }
-            if !cursor.is_within(bounds) {
-                return None;
+                if !cursor.is_within(bounds) {
+                    return None;
+                }
+                cursor.refill();
             }
         }
     }
@@ -152,7 +156,7 @@ impl Cursor {
             let in_ring = bounds.ring.wrapping_add(source.addr().wrapping_add(bounds.ring_shift) & bounds.ring_mask);
             source = select_unpredictable(back > 0, in_ring, source);
             valid = select_unpredictable(back > 0, back as usize, valid);
-            valid = select_unpredictable(back > bounds.window_len as isize, 0, valid);
+            valid = select_unpredictable(back > -bounds.oldest, 0, valid);
         }
         if valid < end.addr().wrapping_sub(target.addr()) {
             return Some(Unfinished { entry: *entry, distance });

@@ -9,6 +9,7 @@ use hyflate_cpu::Avx2;
 
 use super::steps::{Bounds, Cursor, SPENT_BITS, Steps, Unfinished};
 use crate::inflate::bits::BitReader;
+use crate::inflate::symbols::MAX_DISTANCE;
 use crate::inflate::table::{Entry, HALF, MAX_LITLEN_BITS, NARROW};
 
 macro_rules! refill {
@@ -16,9 +17,7 @@ macro_rules! refill {
         "
         shlx {t}, [{input}], {count:r}
         or {bits}, {t}
-        mov {t:e}, {count:e}
-        not {t:e}
-        and {t:e}, {REFILLED}
+        andn {t}, {count:r}, [{bounds} + {REFILLED_AT}]
         shr {t:e}, 3
         add {input}, {t}
         or {count:e}, {REFILLED}
@@ -31,11 +30,14 @@ macro_rules! decode {
     () => {
         "
         mov {entry}, [{table} + {offset}]
-        lea {p}, [{table} + {offset}]
+        movzx {u:e}, byte ptr [{table} + {offset} + 3]
+        add {promised}, {u}
+        movzx {u:e}, byte ptr [{table} + {offset} + 1]
+        movzx {p:e}, byte ptr [{table} + {offset} + 2]
+        movsx {reach}, word ptr [{table} + {offset} + 4]
+        movzx {offset:e}, word ptr [{table} + {offset} + 6]
         rorx {t}, {bits}, {SPENT_BITS}
         shrx {bits}, {bits}, {entry}
-        mov {offset}, {entry}
-        shr {offset}, 48
         mov {table:e}, {entry:e}
         and {table:e}, {HALF}
         and {offset:e}, {bits:e}
@@ -43,87 +45,108 @@ macro_rules! decode {
         sub {count:e}, {entry:e}
 
         bzhi {t:e}, {t:e}, {entry:e}
-        movzx {u:e}, byte ptr [{p} + 1]
         shrx {t:e}, {t:e}, {u:e}
-        movzx {distance:e}, word ptr [{p} + 4]
-        mov [{out}], {distance:l}
-        add {distance:e}, {t:e}
+        mov [{out}], {reach:l}
+        sub {reach}, {t}
         and {t:e}, {INDEX_MASK}
         movzx {t:e}, byte ptr [{table} + 8*{t} + 4]
         mov [{out} + 1], {t:l}
-        movzx {t:e}, byte ptr [{p} + 2]
-        add {out}, {t}
-        movzx {t:e}, byte ptr [{p} + 3]
-        add {promised}, {t}
-        mov {t}, {out}
-        sub {t}, {distance}
+        add {out}, {p}
         "
     };
 }
 
-/// Leaves the source in `t`, or jumps out.
+/// Jumps out if a plain copy will not do. With a full window no distance is too far, and with an empty one there is no
+/// ring to read from.
 macro_rules! check {
     (far) => {
         "
-        lea {u}, [{out} + {distance}]
-        cmp {u}, {promised}
-        jb 3f
+        lea {p}, [{promised} + {reach}]
+        cmp {p}, {out}
+        jg 3f
         "
     };
-    (near) => {
+    (full) => {
+        concat!(check!(@ring), check!(@valid))
+    };
+    (partial) => {
+        concat!(check!(@ring), "cmp {u}, [{bounds} + {OLDEST}]", check!(@too_far), check!(@valid))
+    };
+    (empty) => {
+        concat!(
+            "
+            lea {t}, [{out} + {reach}]
+            mov {p}, {reach}
+            cmp {t}, [{bounds} + {START}]
+            cmovl {t}, [{bounds} + {RING}]
+            ",
+            check!(@too_far),
+            check!(@valid)
+        )
+    };
+    (@ring) => {
         "
+        lea {t}, [{out} + {reach}]
         mov {p}, [{bounds} + {RING_SHIFT}]
         add {p}, {t}
         and {p}, [{bounds} + {RING_MASK}]
         add {p}, [{bounds} + {RING}]
-        mov {u}, [{bounds} + {START}]
-        sub {u}, {t}
-        cmovg {t}, {p}
-        mov {p}, {distance}
-        cmovg {p}, {u}
-        cmp {u}, [{bounds} + {WINDOW_LEN}]
-        mov {u:e}, 0
-        cmovg {p}, {u}
-        add {p}, {out}
+        mov {u}, {t}
+        sub {u}, [{bounds} + {START}]
+        cmovl {t}, {p}
+        mov {p}, {reach}
+        cmovl {p}, {u}
+        "
+    };
+    (@too_far) => {
+        "
+        cmovl {p}, [{bounds} + {ZERO_AT}]
         test {entry:e}, {HALF}
-        cmovnz {p}, {promised}
-        cmp {p}, {promised}
-        jb 3f
+        cmovnz {p}, {reach}
+        "
+    };
+    (@valid) => {
+        "
+        add {p}, {promised}
+        cmp {p}, {out}
+        jg 3f
         "
     };
 }
 
-macro_rules! copy {
-    (ymm) => {
-        "
-        vmovdqu {v:y}, [{t}]
-        vmovdqu [{out}], {v:y}
-        /* {w} */
-        "
+macro_rules! source {
+    (far) => {
+        "{out} + {reach}"
     };
-    (two_ymm) => {
-        "
-        vmovdqu {v:y}, [{t}]
-        vmovdqu {w:y}, [{t} + 32]
-        vmovdqu [{out}], {v:y}
-        vmovdqu [{out} + 32], {w:y}
-        "
+    ($near:ident) => {
+        "{t}"
+    };
+}
+
+macro_rules! copy {
+    (narrow, $source:expr) => {
+        concat!("vmovdqu {v:y}, [", $source, "]\n vmovdqu [{out}], {v:y} /* {w} */\n")
+    };
+    (wide, $source:expr) => {
+        concat!("vmovdqu {w:y}, [", $source, " + 32]\n", copy!(narrow, $source), "vmovdqu [{out} + 32], {w:y}\n")
     };
 }
 
 macro_rules! step {
     ($reach:ident, $copy:ident) => {
-        concat!(decode!(), check!($reach), copy!($copy), "test {entry:e}, {HALF}\n cmovz {out}, {promised}\n")
+        concat!(decode!(), check!($reach), copy!($copy, source!($reach)), "test {entry:e}, {HALF}\n cmovz {out}, {promised}\n")
     };
 }
 
 macro_rules! run {
     ($reach:ident, $copy:ident, $cursor:ident, $bounds:ident) => {{
-        let (entry, distance): (u64, usize);
+        let (entry, reach): (u64, isize);
         asm!(
+            "jmp 5f",
             ".p2align 5",
             "2:",
             refill!(),
+            "5:",
             step!($reach, $copy),
             step!($reach, $copy),
             "cmp {input}, [{bounds} + {LAST_INPUT}]",
@@ -133,7 +156,7 @@ macro_rules! run {
             "4:",
             "xor {entry:e}, {entry:e}",
             "3:",
-            "/* {START} {RING} {RING_SHIFT} {RING_MASK} {WINDOW_LEN} */",
+            "/* {START} {RING} {RING_SHIFT} {RING_MASK} {OLDEST} {ZERO_AT} */",
             bits = inout(reg) $cursor.bits,
             count = inout(reg) $cursor.count,
             input = inout(reg) $cursor.input,
@@ -143,7 +166,7 @@ macro_rules! run {
             promised = inout(reg) $cursor.promised,
             bounds = in(reg) $bounds,
             entry = out(reg) entry,
-            distance = out(reg) distance,
+            reach = out(reg) reach,
             p = out(reg) _,
             t = out(reg) _,
             u = out(reg) _,
@@ -160,10 +183,12 @@ macro_rules! run {
             RING = const offset_of!(Bounds, ring),
             RING_SHIFT = const offset_of!(Bounds, ring_shift),
             RING_MASK = const offset_of!(Bounds, ring_mask),
-            WINDOW_LEN = const offset_of!(Bounds, window_len),
+            OLDEST = const offset_of!(Bounds, oldest),
+ ZERO_AT = const offset_of!(Bounds, constants),
+ REFILLED_AT = const offset_of!(Bounds, constants) + 8,
             options(nostack),
         );
-        (entry != 0).then_some(Unfinished { entry: Entry::new(entry), distance })
+        (entry != 0).then_some(Unfinished { entry: Entry::new(entry), distance: reach.unsigned_abs() })
     }};
 }
 
@@ -172,11 +197,15 @@ hyflate_cpu::for_avx2! {
     unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(cursor: &mut Cursor, bounds: &Bounds) -> Option<Unfinished> {
         // SAFETY: this reads and writes what the portable loop does, and the two literals of an unfinished step.
         unsafe {
-            match (COPY_LEN, IS_NEAR) {
-                (NARROW, false) => run!(far, ymm, cursor, bounds),
-                (NARROW, true) => run!(near, ymm, cursor, bounds),
-                (_, false) => run!(far, two_ymm, cursor, bounds),
-                (_, true) => run!(near, two_ymm, cursor, bounds),
+            match (COPY_LEN, IS_NEAR, bounds.oldest.unsigned_abs()) {
+                (NARROW, false, _) => run!(far, narrow, cursor, bounds),
+                (NARROW, true, 0) => run!(empty, narrow, cursor, bounds),
+                (NARROW, true, MAX_DISTANCE) => run!(full, narrow, cursor, bounds),
+                (NARROW, true, _) => run!(partial, narrow, cursor, bounds),
+                (_, false, _) => run!(far, wide, cursor, bounds),
+                (_, true, 0) => run!(empty, wide, cursor, bounds),
+                (_, true, MAX_DISTANCE) => run!(full, wide, cursor, bounds),
+                (_, true, _) => run!(partial, wide, cursor, bounds),
             }
         }
     }

@@ -5,8 +5,10 @@
 
 #![forbid(unsafe_code)]
 
+use core::ops::Range;
+
 use crate::inflate::bits::REVERSED_BYTES;
-use crate::inflate::symbols::MAX_CODE_LEN;
+use crate::inflate::symbols::{END_OF_BLOCK, MAX_CODE_LEN};
 
 const MAX_SYMBOLS: usize = 288;
 /// One more than the largest padded codeword.
@@ -25,12 +27,14 @@ pub(super) struct Canonical {
     limits: [u16; MAX_CODE_LEN + 1],
     /// For each length, the rank of the first codeword that is longer.
     ends: [u16; MAX_CODE_LEN + 1],
+    /// For each length, how many of its symbols are below 256. Those come first.
+    literal_counts: [u16; MAX_CODE_LEN + 1],
     /// The symbols, in the order of their codewords.
     symbols: [u16; MAX_SYMBOLS],
 }
 
 impl Canonical {
-    pub const EMPTY: Self = Self { limits: [0; _], ends: [0; _], symbols: [0; _] };
+    pub const EMPTY: Self = Self { limits: [0; _], ends: [0; _], literal_counts: [0; _], symbols: [0; _] };
 
     /// Returns whether zlib accepts the code: it is complete, or empty, or a single codeword of one bit.
     #[inline(always)]
@@ -45,6 +49,11 @@ impl Canonical {
         }
         let used = used.split_at(used_count).0;
         let mut index = 0;
+        while index < used.len() && used[index] >> 4 < END_OF_BLOCK as u16 {
+            counts[used[index] as usize & 15] += 1;
+            index += 1;
+        }
+        self.literal_counts = counts;
         while index < used.len() {
             counts[used[index] as usize & 15] += 1;
             index += 1;
@@ -70,6 +79,24 @@ impl Canonical {
     #[inline(always)]
     pub const fn exceeds(&self, len: usize) -> bool {
         self.ends[len] < self.ends[MAX_CODE_LEN]
+    }
+
+    /// The length of the shortest codeword, or `limit` if that is less.
+    #[inline(always)]
+    pub const fn shortest(&self, limit: usize) -> usize {
+        let mut len = 1;
+        while len < limit && self.ends[len] == 0 {
+            len += 1;
+        }
+        len
+    }
+
+    /// The numbers of `prefix_bits` bits, first bit on top, that start only codewords of `len` bits for literals.
+    #[inline(always)]
+    pub const fn literal_prefixes(&self, len: usize, prefix_bits: usize) -> Range<usize> {
+        let (start, unit) = (self.limits[len - 1] as usize, MAX_CODE_LEN - prefix_bits);
+        let end = start + ((self.literal_counts[len] as usize) << (MAX_CODE_LEN - len));
+        (start + (1 << unit) - 1) >> unit..end >> unit
     }
 
     /// The codewords of `len` bits.

@@ -5,13 +5,13 @@
 //!
 //! | Step | `bits` | `shift` | `skip` | `advance` | `base` | `next` |
 //! |---|---|---|---|---|---|---|
-//! | One literal | its codeword | the same | 1 | 1 | 256 + the literal | literal/length |
-//! | Two literals | both codewords | the first | 2 | 2 | 256 + the first | literal/length |
+//! | One literal | its codeword | the same | 1 | 1 | 512 - the literal | literal/length |
+//! | Two literals | both codewords | the first | 2 | 2 | 512 - the first | literal/length |
 //! | A whole match | all of it | all but the distance's extra bits | 0 | its length | of the distance | literal/length |
-//! | Only a length | with its extra bits | the same | 0 | the length | 256 | distance |
+//! | Only a length | with its extra bits | the same | 0 | the length | 512 | distance |
 //! | Only a distance | with its extra bits | its codeword | 0 | 0 | of the distance | literal/length |
 //! | A rare length | with its extra bits | its codeword | 0 | 255 | 0 | the length's base |
-//! | Anything else | 0 | 63 | 0 | 255 | 0 | 0 |
+//! | Anything else | 0 | 31 | 0 | 255 | 0 | 0 |
 //!
 //! The input from bit `shift` to bit `bits` is the step's *tail*: the extra bits, or the second literal's codeword.
 //! The distance is `base` plus the tail. The last two rows look like overlapping matches, so one test finds all three.
@@ -27,9 +27,10 @@ pub(in crate::inflate) const DISTANCE_BITS: usize = 8;
 /// The flag of a step with only a length. It is also how far the distance table is from the other, in bytes.
 pub(in crate::inflate) const HALF: usize = 1 << 14;
 /// Where a step without a match copies from: far enough back that the CPU has finished storing there.
-const IDLE_DISTANCE: usize = 256;
+const IDLE_DISTANCE: usize = 512;
 
-/// The fields in the order of the table above: four bytes, then two little-endian halves.
+/// The fields in the order of the table above: four bytes, then two little-endian halves. `base` is stored negated,
+/// so that its low byte is the literal.
 #[derive(Clone, Copy)]
 #[repr(C, align(8))]
 pub(in crate::inflate) struct Entry([u8; 8]);
@@ -91,7 +92,7 @@ impl Entry {
 
     #[inline(always)]
     pub const fn base(&self) -> usize {
-        u16::from_le_bytes([self.0[4], self.0[5]]) as usize
+        u16::from_le_bytes([self.0[4], self.0[5]]).wrapping_neg() as usize
     }
 
     /// The mask that makes a byte offset into the next step's table, and thereby also names that table.
@@ -107,7 +108,7 @@ pub(in crate::inflate) const fn offset_mask(index_bits: usize) -> usize {
 
 #[inline(always)]
 const fn pack(bits: usize, shift: usize, skip: usize, advance: usize, base: usize, next: usize) -> Packed {
-    (bits + (shift << 8) + (skip << 16) + (advance << 24)) as u64 + ((base as u64) << 32) + ((next as u64) << 48)
+    (bits + (shift << 8) + (skip << 16) + (advance << 24)) as u64 + (((base as u16).wrapping_neg() as u64) << 32) + ((next as u64) << 48)
 }
 
 pub(super) const OTHER: Packed = pack(0, 31, 0, 255, 0, 0);

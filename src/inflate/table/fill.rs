@@ -8,6 +8,7 @@
 use super::canonical::Canonical;
 use super::entry::{self, DISTANCE_BITS, Entry, Packed, offset_mask};
 use super::{MAX_LITLEN_BITS, Tables};
+use crate::inflate::bits::REVERSED_BYTES;
 use crate::inflate::symbols::{END_OF_BLOCK, Range, Symbol};
 
 const SLOTS: usize = 1 << MAX_LITLEN_BITS;
@@ -35,16 +36,16 @@ impl Tables {
     #[inline(always)]
     pub(super) const fn fill_litlen_steps(&mut self) {
         let width = self.litlen_bits;
-        let mut literal_lens = literal_lens(&self.litlen_code, width);
-        let (code, mut len) = (self.litlen_code, 1);
+        let (code, mut len) = (self.litlen_code, self.litlen_code.shortest(width));
+        let mut following = LiteralLens::new(&code, width, width - len);
         while len <= width {
             let spare_slots = 1 << (width - len);
-            halve(&mut literal_lens, spare_slots);
+            following.narrow_to(width - len);
             let mut codewords = code.codewords(len);
             while let Some((byte, codeword)) = codewords.next_below(END_OF_BLOCK) {
                 let (first, mut rest) = (entry::literal(byte, len, offset_mask(width)), 0);
                 while rest < spare_slots {
-                    self.set(codeword + (rest << len), first + entry::second_literal(literal_lens[rest % SLOTS]));
+                    self.set(codeword + (rest << len), first + entry::second_literal(following.lens[rest % 256]));
                     rest += 1;
                 }
             }
@@ -104,21 +105,6 @@ impl Tables {
     }
 }
 
-/// For each value of the next `width` bits, the length of the literal's codeword that it starts with, or else 0.
-#[inline(always)]
-const fn literal_lens(code: &Canonical, width: usize) -> [u8; SLOTS] {
-    let (mut lens, mut len) = ([0; SLOTS], 1);
-    while len <= width {
-        double(&mut lens, 1 << (len - 1));
-        let mut codewords = code.codewords(len);
-        while let Some((_, codeword)) = codewords.next_below(END_OF_BLOCK) {
-            lens[codeword % SLOTS] = len as u8;
-        }
-        len += 1;
-    }
-    lens
-}
-
 /// Makes a table of `len` slots fit for an index of one more bit.
 #[inline(always)]
 const fn double<T: Copy>(table: &mut [T], len: usize) {
@@ -126,16 +112,44 @@ const fn double<T: Copy>(table: &mut [T], len: usize) {
     high.split_at_mut(len).0.copy_from_slice(low);
 }
 
-/// Makes [`literal_lens`] fit for an index of one bit less, which leaves `len` slots.
+/// For each value of the next few bits: if all codewords that start so are literals of one length, that length, and
+/// otherwise 0.
 ///
 /// Codewords are sorted by length, so their first few bits often tell the length without telling the symbol. That is
-/// all that the next step waits for, and the fast loop looks the symbol up on the side.
-#[inline(always)]
-const fn halve(lens: &mut [u8; SLOTS], len: usize) {
-    let (low, high) = lens.split_at_mut(len);
-    let (high, mut slot) = (high.split_at(len).0, 0);
-    while slot < len {
-        low[slot] = if low[slot] == high[slot] { low[slot] } else { 0 };
-        slot += 1;
+/// all that the next step waits for, and the inner loop looks the symbol up on the side.
+struct LiteralLens {
+    lens: [u8; 256],
+    index_bits: usize,
+}
+
+impl LiteralLens {
+    /// Knows only the literals of at most `max_len` bits.
+    #[inline(always)]
+    const fn new(code: &Canonical, max_len: usize, index_bits: usize) -> Self {
+        let index_bits = if index_bits < 8 { index_bits } else { 8 };
+        let (mut lens, mut len) = ([0; 256], 1);
+        while len <= max_len {
+            let core::ops::Range { start: mut prefix, end } = code.literal_prefixes(len, index_bits);
+            while prefix < end {
+                lens[REVERSED_BYTES[(prefix << (8 - index_bits)) % 256] as usize] = len as u8;
+                prefix += 1;
+            }
+            len += 1;
+        }
+        Self { lens, index_bits }
+    }
+
+    /// Makes do with an index of at most `index_bits`, which is at most one less than before.
+    #[inline(always)]
+    const fn narrow_to(&mut self, index_bits: usize) {
+        if index_bits < self.index_bits {
+            self.index_bits = index_bits;
+            let (low, high) = self.lens.split_at_mut(1 << index_bits);
+            let (high, mut slot) = (high.split_at(low.len()).0, 0);
+            while slot < low.len() {
+                low[slot] = if low[slot] == high[slot] { low[slot] } else { 0 };
+                slot += 1;
+            }
+        }
     }
 }
