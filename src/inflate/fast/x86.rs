@@ -30,17 +30,17 @@ macro_rules! decode {
     () => {
         "
         mov {entry}, [{table} + {offset}]
+        movzx {p:e}, word ptr [{table} + {offset} + 6]
         movzx {u:e}, byte ptr [{table} + {offset} + 3]
         add {promised}, {u}
         movzx {u:e}, byte ptr [{table} + {offset} + 1]
-        movzx {p:e}, byte ptr [{table} + {offset} + 2]
         movsx {reach}, word ptr [{table} + {offset} + 4]
-        movzx {offset:e}, word ptr [{table} + {offset} + 6]
+        movzx {offset:e}, byte ptr [{table} + {offset} + 2]
         rorx {t}, {bits}, {SPENT_BITS}
         shrx {bits}, {bits}, {entry}
         mov {table:e}, {entry:e}
         and {table:e}, {HALF}
-        and {offset:e}, {bits:e}
+        and {p:e}, {bits:e}
         add {table}, [{bounds} + {TABLES}]
         sub {count:e}, {entry:e}
 
@@ -51,7 +51,8 @@ macro_rules! decode {
         and {t:e}, {INDEX_MASK}
         movzx {t:e}, byte ptr [{table} + 8*{t} + 4]
         mov [{out} + 1], {t:l}
-        add {out}, {p}
+        add {out}, {offset}
+        mov {offset:e}, {p:e}
         "
     };
 }

@@ -92,13 +92,13 @@ impl Entry {
 
     #[inline(always)]
     pub const fn base(&self) -> usize {
-        u16::from_le_bytes([self.0[4], self.0[5]]).wrapping_neg() as usize
+        ((self.packed() >> 32) as u16).wrapping_neg() as usize
     }
 
     /// The mask that makes a byte offset into the next step's table, and thereby also names that table.
     #[inline(always)]
     pub const fn next(&self) -> usize {
-        u16::from_le_bytes([self.0[6], self.0[7]]) as usize
+        (self.packed() >> 48) as usize
     }
 }
 
