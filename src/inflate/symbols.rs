@@ -5,6 +5,7 @@
 use super::bits::low_bits;
 
 pub(super) const MAX_CODE_LEN: usize = 15;
+pub(super) const MAX_MATCH_LEN: usize = 258;
 pub(super) const MAX_DISTANCE: usize = 32_768;
 pub(super) const END_OF_BLOCK: usize = 256;
 pub(super) const MAX_LITLEN_CODES: usize = 286;
@@ -42,7 +43,7 @@ impl Symbol {
             0..END_OF_BLOCK => Self::Literal(symbol as u8),
             END_OF_BLOCK => Self::EndOfBlock,
             257..285 => Self::range(symbol - 257, 4, 3),
-            285 => Self::Range(Range { base: 258, extra_bits: 0 }),
+            285 => Self::Range(Range { base: MAX_MATCH_LEN as u16, extra_bits: 0 }),
             _ => Self::Invalid,
         }
     }

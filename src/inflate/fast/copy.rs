@@ -2,6 +2,8 @@
 
 use core::mem::MaybeUninit;
 
+use crate::inflate::bits::low_bits;
+
 /// How far [`repeat`] may write past the match.
 pub(super) const OVERSHOOT: usize = 2 * CHUNK;
 const CHUNK: usize = 32;
@@ -34,19 +36,40 @@ pub(super) unsafe fn repeat(target: *mut u8, len: usize, distance: usize) {
             return;
         }
         // The source is read once, since reading what has just been written in other pieces stalls the CPU.
-        let (pattern, stride) = if distance < 8 {
-            let (spread, stride) = PERIODS[distance];
-            let period = u64::from_le_bytes(source.cast::<[u8; 8]>().read()) & ((1 << (8 * distance)) - 1);
-            let word = period.wrapping_mul(spread).to_le();
-            (MaybeUninit::new([word; CHUNK / 8]), usize::from(stride))
-        } else {
-            (source.cast::<MaybeUninit<[u64; CHUNK / 8]>>().read_unaligned(), distance)
-        };
-        while done < len {
-            target.add(done).cast::<MaybeUninit<[u64; CHUNK / 8]>>().write_unaligned(pattern);
-            target.add(done + stride).cast::<MaybeUninit<[u64; CHUNK / 8]>>().write_unaligned(pattern);
-            done += 2 * stride;
+        if distance >= 8 {
+            stamp(target, len, source.cast::<Pattern>().read_unaligned(), distance);
+            return;
         }
+        let (spread, stride) = PERIODS[distance];
+        let period = low_bits(u64::from_le_bytes(source.cast::<[u8; 8]>().read()), 8 * distance as u32);
+        stamp(target, len, MaybeUninit::new([period.wrapping_mul(spread).to_le(); _]), stride.into());
+    }
+}
+
+type Pattern = MaybeUninit<[u64; CHUNK / 8]>;
+
+/// Fills `len` bytes with the first `stride` bytes of `pattern`, over and over.
+///
+/// # Safety
+/// `stride` is from 1 to [`CHUNK`], and there is room for `len + OVERSHOOT` bytes.
+#[inline(always)]
+unsafe fn stamp(target: *mut u8, len: usize, mut pattern: Pattern, mut stride: usize) {
+    let mut done = 0;
+    // SAFETY: each pair of writes starts before `len`. The read is of bytes that they wrote.
+    unsafe {
+        let mut fill_to = |end, pattern, stride| {
+            while done < end {
+                target.add(done).cast::<Pattern>().write_unaligned(pattern);
+                target.add(done + stride).cast::<Pattern>().write_unaligned(pattern);
+                done += 2 * stride;
+            }
+        };
+        // In a long match, one stall is worth a pattern that is right throughout.
+        if len > 3 * CHUNK && stride <= CHUNK / 2 {
+            fill_to(CHUNK, pattern, stride);
+            (pattern, stride) = (target.cast::<Pattern>().read_unaligned(), CHUNK - usize::from(CHUNK as u8 % stride as u8));
+        }
+        fill_to(len, pattern, stride);
     }
 }
 

@@ -6,7 +6,7 @@ use super::copy;
 use super::steps::{Bounds, Cursor, INPUT_MARGIN, SPENT_BITS, Steps, Unfinished, output_margin};
 use crate::inflate::bits::{BitReader, Held};
 use crate::inflate::output::Output;
-use crate::inflate::symbols::{MAX_DISTANCE, Symbol};
+use crate::inflate::symbols::{MAX_DISTANCE, MAX_MATCH_LEN, Symbol};
 use crate::inflate::table::{Tables, offset_mask};
 use crate::inflate::window::{self, Window};
 
@@ -34,12 +34,14 @@ pub(super) fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
     const { assert!(COPY_LEN <= window::PADDING) };
     assert!(tables.copy_len == COPY_LEN && (IS_NEAR || output.written >= MAX_DISTANCE));
     reader.give_back();
+    let goes_on = end < output.bytes.len();
     let (input, start, ring) = (reader.input, output.bytes[..end].as_mut_ptr(), output.window.ring());
-    let margins = (input.len() - reader.taken, end - output.written);
-    if margins.0 < INPUT_MARGIN || margins.1 < output_margin(COPY_LEN) || reader.held.count + SPENT_BITS >= u64::BITS {
+    // If the output goes on past `end`, it is better to stop early than in the middle of a long match.
+    let margin = output_margin(COPY_LEN) + if goes_on { MAX_MATCH_LEN + copy::OVERSHOOT } else { 0 };
+    if input.len() - reader.taken < INPUT_MARGIN || end - output.written < margin || reader.held.count + SPENT_BITS >= u64::BITS {
         return Exit::Symbol;
     }
-    let last_out = end - output_margin(COPY_LEN);
+    let last_out = end - margin;
     let bounds = Bounds {
         tables: core::ptr::from_ref(tables).cast(),
         last_input: input.as_ptr().wrapping_add(input.len() - INPUT_MARGIN),

@@ -27,14 +27,13 @@ pub(super) struct Canonical {
     limits: [u16; MAX_CODE_LEN + 1],
     /// For each length, the rank of the first codeword that is longer.
     ends: [u16; MAX_CODE_LEN + 1],
-    /// For each length, how many of its symbols are below 256. Those come first.
     literal_counts: [u16; MAX_CODE_LEN + 1],
-    /// The symbols, in the order of their codewords.
-    symbols: [u16; MAX_SYMBOLS],
+    /// The symbols in the order of their codewords, each with its codeword as the input has it.
+    symbols: [(u16, u16); MAX_SYMBOLS],
 }
 
 impl Canonical {
-    pub const EMPTY: Self = Self { limits: [0; _], ends: [0; _], literal_counts: [0; _], symbols: [0; _] };
+    pub const EMPTY: Self = Self { limits: [0; _], ends: [0; _], literal_counts: [0; _], symbols: [(0, 0); _] };
 
     /// Returns whether zlib accepts the code: it is complete, or empty, or a single codeword of one bit.
     #[inline(always)]
@@ -58,18 +57,20 @@ impl Canonical {
             counts[used[index] as usize & 15] += 1;
             index += 1;
         }
-        let (mut ranks, mut limit, mut len) = ([0; MAX_CODE_LEN + 1], 0, 1);
+        // For each length: the next rank and the next padded codeword as the halves of one word, and their increments.
+        let (mut next, mut steps, mut limit, mut len) = ([0u32; MAX_CODE_LEN + 1], [0; MAX_CODE_LEN + 1], 0, 1);
         while len <= MAX_CODE_LEN {
-            ranks[len] = self.ends[len - 1];
-            limit += (counts[len] as u32) << (MAX_CODE_LEN - len);
-            (self.limits[len], self.ends[len]) = (limit as u16, ranks[len] + counts[len]);
+            next[len] = limit << 16 | self.ends[len - 1] as u32;
+            steps[len] = CODE_SPACE >> len << 16 | 1;
+            limit += counts[len] as u32 * (CODE_SPACE >> len);
+            (self.limits[len], self.ends[len]) = (limit as u16, self.ends[len - 1] + counts[len]);
             len += 1;
         }
         index = 0;
         while index < used.len() {
-            let rank = &mut ranks[used[index] as usize & 15];
-            self.symbols[*rank as usize] = used[index] >> 4;
-            *rank += 1;
+            let len = used[index] as usize & 15;
+            self.symbols[next[len] as u16 as usize] = (used[index] >> 4, reversed((next[len] >> 16) as u16));
+            next[len] = next[len].wrapping_add(steps[len]);
             index += 1;
         }
         limit == CODE_SPACE || used.len() <= 1 && used.len() == counts[1] as usize
@@ -95,15 +96,20 @@ impl Canonical {
     #[inline(always)]
     pub const fn literal_prefixes(&self, len: usize, prefix_bits: usize) -> Range<usize> {
         let (start, unit) = (self.limits[len - 1] as usize, MAX_CODE_LEN - prefix_bits);
-        let end = start + ((self.literal_counts[len] as usize) << (MAX_CODE_LEN - len));
+        let end = start + (self.literal_count(len) << (MAX_CODE_LEN - len));
         (start + (1 << unit) - 1) >> unit..end >> unit
     }
 
     /// The codewords of `len` bits.
     #[inline(always)]
     pub const fn codewords(&self, len: usize) -> Codewords<'_> {
-        let symbols = self.symbols.split_at(self.ends[len] as usize).0.split_at(self.ends[len - 1] as usize).1;
-        Codewords { symbols, padded: self.limits[len - 1], step: 1 << (MAX_CODE_LEN - len) }
+        Codewords(self.symbols.split_at(self.ends[len] as usize).0.split_at(self.ends[len - 1] as usize).1)
+    }
+
+    /// How many of the codewords of `len` bits are for literals. Those come first.
+    #[inline(always)]
+    pub const fn literal_count(&self, len: usize) -> usize {
+        self.literal_counts[len] as usize
     }
 
     /// The values of the next `len` bits that start with no codeword that short.
@@ -118,28 +124,32 @@ impl Canonical {
         let padded = reversed(bits as u16);
         let len = usize::from(self.limits.iter().map(|&limit| u16::from(limit <= padded)).sum::<u16>());
         let rank_from_end = (self.limits.get(len)? - 1 - padded) >> (MAX_CODE_LEN - len);
-        Some((self.symbols[usize::from(self.ends[len] - 1 - rank_from_end)].into(), len as u32))
+        Some((self.symbols[usize::from(self.ends[len] - 1 - rank_from_end)].0.into(), len as u32))
     }
 }
 
 /// Codewords of one length, in order. It is not an `Iterator`, so that it can be used at compile time.
-pub(super) struct Codewords<'a> {
-    symbols: &'a [u16],
-    padded: u16,
-    step: u16,
-}
+#[derive(Clone, Copy)]
+pub(super) struct Codewords<'a>(&'a [(u16, u16)]);
 
 impl Codewords<'_> {
-    /// The next symbol if it is below `bound`, and its codeword as the input has it.
+    /// The next symbol, and its codeword as the input has it.
     #[inline(always)]
-    pub const fn next_below(&mut self, bound: usize) -> Option<(usize, usize)> {
-        let [symbol, rest @ ..] = self.symbols else { return None };
-        if *symbol as usize >= bound {
-            return None;
-        }
-        let codeword = reversed(self.padded);
-        (self.symbols, self.padded) = (rest, self.padded + self.step);
-        Some((*symbol as usize, codeword as usize))
+    pub const fn next(&mut self) -> Option<(usize, usize)> {
+        let &[(symbol, codeword), ref rest @ ..] = self.0 else { return None };
+        self.0 = rest;
+        Some((symbol as usize, codeword as usize))
+    }
+
+    #[inline(always)]
+    pub const fn is_empty(self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[inline(always)]
+    pub const fn split_at(self, count: usize) -> (Self, Self) {
+        let (first, rest) = self.0.split_at(count);
+        (Self(first), Self(rest))
     }
 }
 

@@ -116,9 +116,15 @@ pub(super) const OTHER_DISTANCE: Packed = pack(0, 31, 0, 0, 0, 0);
 /// What to add to a [`length`] whose distance is left to the next step.
 pub(super) const NO_DISTANCE: Packed = pack(0, 0, 0, 0, IDLE_DISTANCE, offset_mask(DISTANCE_BITS)) + HALF as u64;
 
+/// To be completed by a [`literal_value`].
 #[inline(always)]
-pub(super) const fn literal(byte: usize, len: usize, next: usize) -> Packed {
-    pack(len, len, 1, 1, IDLE_DISTANCE, next) + ((byte as u64) << 32)
+pub(super) const fn literal(len: usize, next: usize) -> Packed {
+    pack(len, len, 1, 1, IDLE_DISTANCE, next)
+}
+
+#[inline(always)]
+pub(super) const fn literal_value(byte: usize) -> Packed {
+    (byte as u64) << 32
 }
 
 /// What to add to a [`literal`] that is followed by a literal of `len` bits, or by something else if that is 0.

@@ -1,65 +1,117 @@
 //! Fills the step tables from the canonical codes.
 //!
-//! A codeword of n bits owns every slot whose lowest n bits it is. The slot's other bits are the start of what follows
-//! it in the input, and where they say enough about that, the slot gets an entry for both.
+//! A codeword of n bits owns every slot whose lowest n bits it is. The slot's other bits, the *spare* ones, are the start
+//! of what follows it in the input. Where they say enough about that, the slot gets an entry for both.
 
 #![forbid(unsafe_code)]
 
-use super::canonical::Canonical;
+use super::canonical::{Canonical, Codewords};
 use super::entry::{self, DISTANCE_BITS, Entry, Packed, offset_mask};
 use super::{MAX_LITLEN_BITS, Tables};
 use crate::inflate::bits::REVERSED_BYTES;
-use crate::inflate::symbols::{END_OF_BLOCK, Range, Symbol};
+use crate::inflate::symbols::{Range, Symbol};
 
 const SLOTS: usize = 1 << MAX_LITLEN_BITS;
+/// The most spare bits that are looked at.
+const LOOKAHEAD_BITS: usize = 8;
+const LOOKAHEADS: usize = 1 << LOOKAHEAD_BITS;
+const _: () = assert!(DISTANCE_BITS == LOOKAHEAD_BITS);
 
 impl Tables {
     /// Starts with a table of one slot, and doubles it before adding the codewords of each length.
     #[inline(always)]
     pub(super) const fn fill_distance_steps(&mut self) {
-        let next = offset_mask(self.litlen_bits);
         self.distance_steps[0] = Entry::new(entry::OTHER_DISTANCE);
-        macro_rules! add_lengths {
-            ($($len:literal)*) => {$(
-                double(&mut self.distance_steps, 1 << ($len - 1));
-                let mut codewords = self.distance_code.codewords($len);
-                while let Some((symbol, codeword)) = codewords.next_below(usize::MAX) {
-                    if let Symbol::Range(range) = Symbol::distance(symbol) {
-                        self.distance_steps[codeword % (1 << DISTANCE_BITS)] = Entry::new(entry::distance(range, $len, next));
-                    }
-                }
-            )*};
+        // Written out, so that each copy has a known size.
+        self.add_distances::<1>();
+        self.add_distances::<2>();
+        self.add_distances::<3>();
+        self.add_distances::<4>();
+        self.add_distances::<5>();
+        self.add_distances::<6>();
+        self.add_distances::<7>();
+        self.add_distances::<DISTANCE_BITS>();
+    }
+
+    #[inline(always)]
+    const fn add_distances<const LEN: usize>(&mut self) {
+        let (low, high) = self.distance_steps.split_at_mut(1 << (LEN - 1));
+        high.split_at_mut(low.len()).0.copy_from_slice(low);
+        let mut codewords = self.distance_code.codewords(LEN);
+        while let Some((symbol, codeword)) = codewords.next() {
+            if let Symbol::Range(range) = Symbol::distance(symbol) {
+                let entry = entry::distance(range, LEN, offset_mask(self.litlen_bits));
+                self.distance_steps[codeword % LOOKAHEADS] = Entry::new(entry);
+            }
         }
-        add_lengths!(1 2 3 4 5 6 7 8);
     }
 
     #[inline(always)]
     pub(super) const fn fill_litlen_steps(&mut self) {
-        let width = self.litlen_bits;
-        let (code, mut len) = (self.litlen_code, self.litlen_code.shortest(width));
-        let mut following = LiteralLens::new(&code, width, width - len);
+        let (code, width) = (&self.litlen_code, self.litlen_bits);
+        let mut table = Filler {
+            steps: &mut self.litlen_steps,
+            length_bits: &mut self.length_bits,
+            distance_steps: &self.distance_steps,
+            width,
+            copy_len: self.copy_len,
+        };
+        let mut len = code.shortest(width);
+        let mut following = LiteralLens::new(code, width, width - len);
         while len <= width {
-            let spare_slots = 1 << (width - len);
             following.narrow_to(width - len);
-            let mut codewords = code.codewords(len);
-            while let Some((byte, codeword)) = codewords.next_below(END_OF_BLOCK) {
-                let (first, mut rest) = (entry::literal(byte, len, offset_mask(width)), 0);
-                while rest < spare_slots {
-                    self.set(codeword + (rest << len), first + entry::second_literal(following.lens[rest % 256]));
-                    rest += 1;
-                }
+            let (literals, mut others) = code.codewords(len).split_at(code.literal_count(len));
+            match width - len {
+                0 => table.add_literals::<1>(literals, len, &following),
+                1 => table.add_literals::<2>(literals, len, &following),
+                2 => table.add_literals::<4>(literals, len, &following),
+                _ => table.add_literals::<8>(literals, len, &following),
             }
-            while let Some((symbol, codeword)) = codewords.next_below(usize::MAX) {
+            while let Some((symbol, codeword)) = others.next() {
                 match Symbol::litlen(symbol) {
-                    Symbol::Range(range) => self.add_lengths(range, codeword, len),
-                    _ => self.repeat(entry::OTHER, codeword, len),
+                    Symbol::Range(range) => table.add_lengths(range, codeword, len),
+                    _ => table.repeat(entry::OTHER, codeword, len),
                 }
             }
             len += 1;
         }
         let mut gaps = code.gaps(width);
         while let Some(slot) = gaps.next() {
-            self.set(slot, entry::OTHER);
+            table.set(slot, entry::OTHER);
+        }
+    }
+}
+
+/// The literal/length table while it is being filled.
+struct Filler<'a> {
+    steps: &'a mut [Entry; SLOTS],
+    length_bits: &'a mut [u8],
+    distance_steps: &'a [Entry; LOOKAHEADS],
+    /// The bits of an index.
+    width: usize,
+    copy_len: usize,
+}
+
+impl Filler<'_> {
+    /// Takes `GROUP` values of the spare bits at a time, and keeps what they add in registers.
+    #[inline(always)]
+    const fn add_literals<const GROUP: usize>(&mut self, literals: Codewords, len: usize, following: &LiteralLens) {
+        let mut spare = 0;
+        while spare < 1 << (self.width - len) && !literals.is_empty() {
+            let (mut entries, mut index) = ([entry::literal(len, offset_mask(self.width)); GROUP], 0);
+            while index < GROUP {
+                entries[index] += entry::second_literal(following.lens[(spare + index) % LOOKAHEADS]);
+                index += 1;
+            }
+            let mut codewords = literals;
+            while let Some((byte, codeword)) = codewords.next() {
+                index = 0;
+                while index < GROUP {
+                    self.set(codeword + ((spare + index) << len), entries[index] + entry::literal_value(byte));
+                    index += 1;
+                }
+            }
+            spare += GROUP;
         }
     }
 
@@ -67,10 +119,10 @@ impl Tables {
     #[inline(always)]
     const fn add_lengths(&mut self, range: Range, codeword: usize, len: usize) {
         let bits = len + range.extra_bits as usize;
-        if bits > self.litlen_bits || range.base as usize > self.copy_len {
+        if bits > self.width || range.base as usize > self.copy_len {
             return self.repeat(entry::rare_length(range, len), codeword, len);
         }
-        let (spare_bits, mut extra) = (self.litlen_bits - bits, 0);
+        let (spare_bits, mut extra) = (self.width - bits, 0);
         while extra < 1 << range.extra_bits {
             let (length, start) = (range.base as usize + extra, codeword + (extra << len));
             extra += 1;
@@ -79,13 +131,12 @@ impl Tables {
                 continue;
             }
             self.length_bits[length] = bits as u8;
-            let (first, mut rest) = (entry::length(length, bits), 0);
-            while rest < 1 << spare_bits {
-                let distance = &self.distance_steps[rest % (1 << DISTANCE_BITS)];
-                let second =
-                    if distance.shift() as usize <= spare_bits { distance.packed() } else { entry::NO_DISTANCE };
-                self.set(start + (rest << bits), first + second);
-                rest += 1;
+            let (first, mut spare) = (entry::length(length, bits), 0);
+            while spare < 1 << spare_bits {
+                let distance = &self.distance_steps[spare % LOOKAHEADS];
+                let fits = distance.shift() as usize <= spare_bits;
+                self.set(start + (spare << bits), first + if fits { distance.packed() } else { entry::NO_DISTANCE });
+                spare += 1;
             }
         }
     }
@@ -93,7 +144,7 @@ impl Tables {
     #[inline(always)]
     const fn repeat(&mut self, entry: Packed, codeword: usize, len: usize) {
         let mut slot = codeword;
-        while slot < 1 << self.litlen_bits {
+        while slot < 1 << self.width {
             self.set(slot, entry);
             slot += 1 << len;
         }
@@ -101,15 +152,8 @@ impl Tables {
 
     #[inline(always)]
     const fn set(&mut self, slot: usize, entry: Packed) {
-        self.litlen_steps[slot % SLOTS] = Entry::new(entry);
+        self.steps[slot % SLOTS] = Entry::new(entry);
     }
-}
-
-/// Makes a table of `len` slots fit for an index of one more bit.
-#[inline(always)]
-const fn double<T: Copy>(table: &mut [T], len: usize) {
-    let (low, high) = table.split_at_mut(len);
-    high.split_at_mut(len).0.copy_from_slice(low);
 }
 
 /// For each value of the next few bits: if all codewords that start so are literals of one length, that length, and
@@ -118,7 +162,7 @@ const fn double<T: Copy>(table: &mut [T], len: usize) {
 /// Codewords are sorted by length, so their first few bits often tell the length without telling the symbol. That is
 /// all that the next step waits for, and the inner loop looks the symbol up on the side.
 struct LiteralLens {
-    lens: [u8; 256],
+    lens: [u8; LOOKAHEADS],
     index_bits: usize,
 }
 
@@ -126,12 +170,12 @@ impl LiteralLens {
     /// Knows only the literals of at most `max_len` bits.
     #[inline(always)]
     const fn new(code: &Canonical, max_len: usize, index_bits: usize) -> Self {
-        let index_bits = if index_bits < 8 { index_bits } else { 8 };
-        let (mut lens, mut len) = ([0; 256], 1);
+        let index_bits = if index_bits < LOOKAHEAD_BITS { index_bits } else { LOOKAHEAD_BITS };
+        let (mut lens, mut len) = ([0; LOOKAHEADS], 1);
         while len <= max_len {
             let core::ops::Range { start: mut prefix, end } = code.literal_prefixes(len, index_bits);
             while prefix < end {
-                lens[REVERSED_BYTES[(prefix << (8 - index_bits)) % 256] as usize] = len as u8;
+                lens[REVERSED_BYTES[(prefix << (LOOKAHEAD_BITS - index_bits)) % LOOKAHEADS] as usize] = len as u8;
                 prefix += 1;
             }
             len += 1;
