@@ -5,7 +5,7 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_cpu::Cpu;
+use hyflate_cpu::{Cpu, Tier};
 
 use super::bits::BitReader;
 use super::code_lengths::CodeLengths;
@@ -149,7 +149,8 @@ impl Blocks {
                     self.reach_block_start(pause)?;
                 }
                 Step::CodeLengths => {
-                    Cpu::at_most(options.max_tier).run(
+                    // Compiled for AVX-512, the tables fill more slowly.
+                    Cpu::at_most(options.max_tier.min(Tier::Avx2)).run(
                         #[inline(always)]
                         || self.read_codes(reader),
                     )?;

@@ -166,8 +166,7 @@ impl Decompressor {
         pause: Pause,
     ) -> Result<Progress, DecompressError> {
         let progress = self.advance(input, output, pause);
-        // A raw stream may be followed by another that builds on it.
-        let may_go_on = progress.status != Status::Finished || self.format() == Some(Format::Raw);
+        let may_go_on = progress.status != Status::Finished || self.options.keep_final_output;
         if may_go_on && self.stream.error.is_none() && self.window.push(&output[..progress.written]).is_err() {
             self.fail(Cause::OutOfMemory);
         }

@@ -41,6 +41,9 @@ pub struct DecompressOptions {
     /// Whether to keep the gzip header. Its extra field, name and comment are each kept up to 65,535 bytes, which
     /// come on top of the decompressor's own memory.
     pub keep_gzip_header: bool,
+    /// Whether the call that completes the stream adds its output to the [history](crate::Decompressor::history), as all
+    /// others do. Without that, a stream that takes one call needs no window.
+    pub keep_final_output: bool,
     /// Whether the output slice past the reported bytes must stay as it was. If not, it may be used as scratch space,
     /// which is slightly faster.
     pub exact_output: bool,
@@ -64,6 +67,7 @@ impl DecompressOptions {
             max_output: u64::MAX,
             verify_checksum: true,
             keep_gzip_header: false,
+            keep_final_output: false,
             exact_output: false,
             count_symbols: false,
             max_tier: Tier::Avx512,
@@ -98,6 +102,12 @@ impl DecompressOptions {
     #[must_use]
     pub const fn keep_gzip_header(self, keep_gzip_header: bool) -> Self {
         Self { keep_gzip_header, ..self }
+    }
+
+    /// Sets whether the last call's output is added to the history.
+    #[must_use]
+    pub const fn keep_final_output(self, keep_final_output: bool) -> Self {
+        Self { keep_final_output, ..self }
     }
 
     /// Sets whether the output slice past the reported bytes stays as it was.

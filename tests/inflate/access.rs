@@ -73,7 +73,7 @@ fn primed_bits_are_limited_and_can_be_discarded() {
 
 #[test]
 fn a_raw_stream_can_build_on_the_one_before() {
-    let (mut decompressor, mut output) = (Decompressor::new(RAW), [0; 6]);
+    let (mut decompressor, mut output) = (Decompressor::new(RAW.keep_final_output(true)), [0; 6]);
     let _ = decompressor.decompress(&Recipe::new().stored(b"abc").last().stream, &mut output).unwrap();
     decompressor.reset_keeping_history();
     let _ = decompressor.decompress(&Recipe::new().fixed().copy(6, 2).end().last().stream, &mut output).unwrap();

@@ -44,7 +44,8 @@ impl Decompressor {
     }
 
     /// The latest output, up to the size of the window, in two parts: the older and the newer. It starts with the
-    /// dictionary. The call that completes a zlib or gzip stream, or that meets a fault, adds nothing to it.
+    /// dictionary. A call that meets a fault adds nothing to it, and the one that completes the stream does so only with
+    /// [`keep_final_output`](crate::DecompressOptions::keep_final_output).
     pub fn history(&self) -> (&[u8], &[u8]) {
         self.window.parts()
     }
@@ -85,6 +86,11 @@ impl Decompressor {
     /// bytes have been read.
     pub fn set_keep_gzip_header(&mut self, keep_gzip_header: bool) {
         self.options.keep_gzip_header = keep_gzip_header;
+    }
+
+    /// Changes [`keep_final_output`](crate::DecompressOptions::keep_final_output).
+    pub fn set_keep_final_output(&mut self, keep_final_output: bool) {
+        self.options.keep_final_output = keep_final_output;
     }
 
     /// Skips input up to the next place that looks like a full flush, and clears any fault.

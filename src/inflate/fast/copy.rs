@@ -67,7 +67,8 @@ unsafe fn stamp(target: *mut u8, len: usize, mut pattern: Pattern, mut stride: u
         // In a long match, one stall is worth a pattern that is right throughout.
         if len > 3 * CHUNK && stride <= CHUNK / 2 {
             fill_to(CHUNK, pattern, stride);
-            (pattern, stride) = (target.cast::<Pattern>().read_unaligned(), CHUNK - usize::from(CHUNK as u8 % stride as u8));
+            (pattern, stride) =
+                (target.cast::<Pattern>().read_unaligned(), CHUNK - usize::from(CHUNK as u8 % stride as u8));
         }
         fill_to(len, pattern, stride);
     }

@@ -43,7 +43,11 @@ pub(super) fn run(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mu
         reader.input.len() - reader.taken >= INPUT_MARGIN && output.room() >= output_margin(tables.copy_len)
     };
     if has_margins(reader, output) {
-        let exit = if is_exact { run_exact(cpu, tables, reader, output) } else { run_to(output.bytes.len(), cpu, tables, reader, output) };
+        let exit = if is_exact {
+            run_exact(cpu, tables, reader, output)
+        } else {
+            run_to(output.bytes.len(), cpu, tables, reader, output)
+        };
         if exit != Exit::Symbol || has_margins(reader, output) {
             return exit;
         }

@@ -38,7 +38,10 @@ pub(super) fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
     let (input, start, ring) = (reader.input, output.bytes[..end].as_mut_ptr(), output.window.ring());
     // If the output goes on past `end`, it is better to stop early than in the middle of a long match.
     let margin = output_margin(COPY_LEN) + if goes_on { MAX_MATCH_LEN + copy::OVERSHOOT } else { 0 };
-    if input.len() - reader.taken < INPUT_MARGIN || end - output.written < margin || reader.held.count + SPENT_BITS >= u64::BITS {
+    if input.len() - reader.taken < INPUT_MARGIN
+        || end - output.written < margin
+        || reader.held.count + SPENT_BITS >= u64::BITS
+    {
         return Exit::Symbol;
     }
     let last_out = end - margin;
@@ -51,7 +54,7 @@ pub(super) fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
         ring_shift: ring.head.wrapping_sub(start.addr()),
         ring_mask: ring.mask,
         oldest: -(output.window.len() as isize),
- constants: [0, BitReader::BITS_AFTER_REFILL.into()],
+        constants: [0, BitReader::BITS_AFTER_REFILL.into()],
     };
     let cursor = Cursor {
         bits: reader.held.bits << SPENT_BITS,

@@ -135,7 +135,12 @@ macro_rules! copy {
 
 macro_rules! step {
     ($reach:ident, $copy:ident) => {
-        concat!(decode!(), check!($reach), copy!($copy, source!($reach)), "test {entry:e}, {HALF}\n cmovz {out}, {promised}\n")
+        concat!(
+            decode!(),
+            check!($reach),
+            copy!($copy, source!($reach)),
+            "test {entry:e}, {HALF}\n cmovz {out}, {promised}\n"
+        )
     };
 }
 

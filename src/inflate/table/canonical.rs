@@ -21,6 +21,24 @@ const fn reversed(bits: u16) -> u16 {
     u16::from_be_bytes([REVERSED_BYTES[low as usize], REVERSED_BYTES[high as usize]]) >> 1
 }
 
+/// A bit for each of the first 64 `lens`, set if it is not 0.
+#[inline(always)]
+const fn used_set(mut lens: &[u8]) -> u64 {
+    const ONES: u64 = u64::MAX / 255;
+    /// Moves the lowest bit of each byte to the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+
+    let (mut set, mut done) = (0, 0);
+    while let (true, Some((word, rest))) = (done < u64::BITS, lens.split_first_chunk()) {
+        let flags = (u64::from_le_bytes(*word) + 15 * ONES) >> 4 & ONES;
+        (set, done, lens) = (set | flags.wrapping_mul(GATHER) >> 56 << done, done + 8, rest);
+    }
+    while let (true, [len, rest @ ..]) = (done < u64::BITS, lens) {
+        (set, done, lens) = (set | ((*len != 0) as u64) << done, done + 1, rest);
+    }
+    set
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Canonical {
     /// For each length, the first padded codeword that is longer.
@@ -39,24 +57,22 @@ impl Canonical {
     #[inline(always)]
     pub const fn build(&mut self, lens: &[u8]) -> bool {
         let mut counts = [0u16; MAX_CODE_LEN + 1];
-        // Most symbols of a short block are unused, and counting those would make one long chain through memory.
-        let (mut used, mut used_count, mut symbol) = ([0u16; 512], 0, 0);
-        while symbol < lens.len() {
-            used[used_count % used.len()] = (symbol as u16) << 4 | lens[symbol] as u16;
-            used_count += (lens[symbol] != 0) as usize;
-            symbol += 1;
+        // Most symbols of a short block are unused, so only the others are visited.
+        let (mut used, mut used_count, mut first) = ([0u16; MAX_SYMBOLS], 0, 0);
+        while first < lens.len() {
+            let mut set = used_set(lens.split_at(first).1);
+            while set != 0 {
+                let symbol = first + set.trailing_zeros() as usize;
+                counts[lens[symbol] as usize & 15] += 1;
+                used[used_count] = (symbol as u16) << 4 | lens[symbol] as u16;
+                (used_count, set) = (used_count + 1, set & (set - 1));
+            }
+            first += u64::BITS as usize;
+            if first == END_OF_BLOCK {
+                self.literal_counts = counts;
+            }
         }
         let used = used.split_at(used_count).0;
-        let mut index = 0;
-        while index < used.len() && used[index] >> 4 < END_OF_BLOCK as u16 {
-            counts[used[index] as usize & 15] += 1;
-            index += 1;
-        }
-        self.literal_counts = counts;
-        while index < used.len() {
-            counts[used[index] as usize & 15] += 1;
-            index += 1;
-        }
         // For each length: the next rank and the next padded codeword as the halves of one word, and their increments.
         let (mut next, mut steps, mut limit, mut len) = ([0u32; MAX_CODE_LEN + 1], [0; MAX_CODE_LEN + 1], 0, 1);
         while len <= MAX_CODE_LEN {
@@ -66,7 +82,7 @@ impl Canonical {
             (self.limits[len], self.ends[len]) = (limit as u16, self.ends[len - 1] + counts[len]);
             len += 1;
         }
-        index = 0;
+        let mut index = 0;
         while index < used.len() {
             let len = used[index] as usize & 15;
             self.symbols[next[len] as u16 as usize] = (used[index] >> 4, reversed((next[len] >> 16) as u16));
@@ -76,10 +92,15 @@ impl Canonical {
         limit == CODE_SPACE || used.len() <= 1 && used.len() == counts[1] as usize
     }
 
-    /// Whether any codeword is longer than `len`.
+    /// The length of the longest codeword, held to the range from `least` to `most`.
     #[inline(always)]
-    pub const fn exceeds(&self, len: usize) -> bool {
-        self.ends[len] < self.ends[MAX_CODE_LEN]
+    pub const fn longest(&self, least: usize, most: usize) -> usize {
+        let (mut longest, mut len) = (least, least);
+        while len < most {
+            longest += (self.ends[len] < self.ends[MAX_CODE_LEN]) as usize;
+            len += 1;
+        }
+        longest
     }
 
     /// The length of the shortest codeword, or `limit` if that is less.

@@ -108,7 +108,9 @@ pub(in crate::inflate) const fn offset_mask(index_bits: usize) -> usize {
 
 #[inline(always)]
 const fn pack(bits: usize, shift: usize, skip: usize, advance: usize, base: usize, next: usize) -> Packed {
-    (bits + (shift << 8) + (skip << 16) + (advance << 24)) as u64 + (((base as u16).wrapping_neg() as u64) << 32) + ((next as u64) << 48)
+    (bits + (shift << 8) + (skip << 16) + (advance << 24)) as u64
+        + (((base as u16).wrapping_neg() as u64) << 32)
+        + ((next as u64) << 48)
 }
 
 pub(super) const OTHER: Packed = pack(0, 31, 0, 255, 0, 0);

@@ -17,6 +17,8 @@ use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
 
 /// The most bits that index the literal/length table. One more would crowd the window out of the first-level cache.
 pub(super) const MAX_LITLEN_BITS: usize = 11;
+/// The fewest. A smaller table is hardly quicker to fill, and joins less.
+const MIN_LITLEN_BITS: usize = 8;
 /// How many bytes each step copies, in blocks with few long matches and in those with many.
 pub(super) const NARROW: usize = 32;
 pub(super) const WIDE: usize = 64;
@@ -80,7 +82,7 @@ impl Tables {
         /// Their share, of 2^15, from which the mispredictions saved pay for wider copies.
         const WIDE_SHARE: u32 = 1 << 9;
 
-        self.litlen_bits = if self.litlen_code.exceeds(10) { MAX_LITLEN_BITS } else { DISTANCE_BITS + 1 };
+        self.litlen_bits = self.litlen_code.longest(MIN_LITLEN_BITS, MAX_LITLEN_BITS);
         let (mut share, mut symbol) = (0, MIDDLING.start);
         while symbol < MIDDLING.end && symbol < litlen_lens.len() {
             share += (1 << 15 >> litlen_lens[symbol]) & 0x7fff;
