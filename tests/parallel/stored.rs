@@ -72,7 +72,9 @@ fn any_damage_to_a_checkpoint_index_is_found() {
 
 #[test]
 fn the_gzi_that_bgzip_writes_for_no_data_is_read() {
-    assert_eq!(Index::read_from(&[0xff; 8][..]).unwrap(), bgzf(&[]).1);
+    for count in [0i64, -1, -2] {
+        assert_eq!(Index::read_from(&count.to_le_bytes()[..]).unwrap(), bgzf(&[]).1);
+    }
 }
 
 #[test]

@@ -12,8 +12,8 @@ use crate::parallel::{Error, bgzf};
 
 /// A `.gzi` starts with its number of entries, which is never this large.
 const MAGIC: [u8; 8] = *b"\x89HYI\r\n\x1a\n";
-/// bgzip stores one less than the number of blocks, also when there are none.
-const EMPTY_GZI: [u8; 8] = (-1i64).to_le_bytes();
+/// The counts that bgzip stores for a file with no data. The second comes now and then when it uses threads.
+const EMPTY_GZI_COUNTS: [i64; 2] = [-1, -2];
 const VERSION: u32 = 1;
 const BETWEEN_MEMBERS: u8 = 0;
 const INSIDE_MEMBER: u8 = 1;
@@ -53,7 +53,7 @@ impl Index {
         let mut source = Summed { inner: BufReader::new(reader), crc: 0 };
         let index = match source.take()? {
             MAGIC => source.take_checkpoint_index()?,
-            EMPTY_GZI => source.take_gzi(0)?,
+            count if EMPTY_GZI_COUNTS.contains(&i64::from_le_bytes(count)) => source.take_gzi(0)?,
             count => source.take_gzi(u64::from_le_bytes(count))?,
         };
         require(source.inner.bytes().next().transpose().map_err(Error::Read)?.is_none())?;
