@@ -42,6 +42,7 @@ fn main() -> ExitCode {
 
 fn run(settings: &Settings, report: &mut Report) -> Result<(), Problem> {
     report.set_verbosity(settings.verbosity);
+    os::keep_freed_memory();
     let mut listing = list::Listing::default();
     walk::each_input(settings, report, &mut |input, report| match settings.task {
         Task::Compress => convert::compress(settings, input, report),

@@ -16,4 +16,9 @@ pub use draft::Draft;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
-pub use {unix::*, unix_access::copy_access, unix_raw::close, unix_signals::*};
+pub use {
+    unix::*,
+    unix_access::copy_access,
+    unix_raw::{close, keep_freed_memory},
+    unix_signals::*,
+};

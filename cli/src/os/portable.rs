@@ -94,3 +94,5 @@ pub fn end_by_broken_pipe() {
 }
 
 pub fn before_fatal_signal(_clean_up: fn()) {}
+
+pub fn keep_freed_memory() {}

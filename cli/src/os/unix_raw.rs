@@ -1,4 +1,4 @@
-//! The two system calls for which there is no safe function. All the program's `unsafe` is here.
+//! The calls into the C library for which there is no safe function. All the program's `unsafe` is here.
 
 #![allow(unsafe_code)]
 
@@ -21,5 +21,22 @@ pub fn is_ignored(signal: c_int) -> bool {
     unsafe {
         libc::sigaction(signal, std::ptr::null(), action.as_mut_ptr());
         action.assume_init().sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Has glibc keep freed memory for the next file. Otherwise page faults take a third of a small file's time.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        /// More than the buffer for one chunk.
+        const LARGEST_KEPT_BLOCK: c_int = 2 << 20;
+        /// More than all that a file of one chunk takes.
+        const MOST_KEPT: c_int = 8 << 20;
+
+        // SAFETY: these only set limits, under the allocator's own lock.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST_KEPT_BLOCK);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, MOST_KEPT);
+        }
     }
 }
