@@ -11,23 +11,29 @@
 extern crate std;
 
 mod cheapest;
+mod effort;
+mod hash;
 pub mod histogram;
 mod index;
 mod lazy;
 mod matcher;
 pub mod memory;
 pub mod optimal;
+mod pairs;
 mod prices;
 mod probe;
+mod repeat;
+mod scratch;
 mod segment;
 mod spread;
 mod step;
+mod tables;
 pub mod token;
 mod vector;
 mod window;
 
+pub use effort::{Effort, Parser, Search, Stride, Table};
 pub use histogram::Histogram;
-pub use index::{Stride, Table};
-pub use matcher::{Effort, Matcher, Parser, Search};
+pub use matcher::Matcher;
 pub use token::Token;
 pub use window::Window;

@@ -50,7 +50,7 @@ pub(crate) struct Prices {
     /// The price of a match that is one byte shorter.
     pub(crate) shorter: [u8; 32],
     pub(crate) distance: [u8; 32],
-    /// What a byte that could be matched is expected to cost as a literal.
+    /// What a literal costs on average: at least one bit.
     pub(crate) mean_literal: u32,
     /// What a byte of input costs in the end.
     pub(crate) mean_byte: u32,
@@ -82,14 +82,13 @@ impl Prices {
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
     #[inline(always)]
-    pub(crate) fn learn(counts: &Histogram, len: u32) -> Self {
-        const LITERAL_BIAS: u32 = 8;
+    fn learn(counts: &Histogram, len: u32) -> Self {
         let litlen = symbol_prices(&counts.litlen, counts.litlen.iter().sum());
         let distance = symbol_prices(&counts.distance, counts.distance.iter().sum());
         let total = counts.codeword_bits(&litlen, &distance) + counts.extra_bits() * ONE_BIT;
-        let mean_literal = mean(&counts.litlen[..END_OF_BLOCK], &litlen).saturating_sub(LITERAL_BIAS);
+        let mean_literal = mean(&counts.litlen[..END_OF_BLOCK], &litlen);
         let mean_byte = ((total << MEAN_BYTE_SHIFT) / len.max(1)).min(8 * ONE_BIT << MEAN_BYTE_SHIFT);
-        Self::new(&litlen, &distance, mean_literal.max(ONE_BIT), mean_byte)
+        Self::new(&litlen, &distance, mean_literal, mean_byte)
     }
 
     #[inline(always)]
@@ -112,6 +111,59 @@ impl Prices {
         prices.shorter.copy_within(..EXACT_LENGTHS as usize - 1, 1);
         prices.shorter[31] = prices.length[30];
         prices
+    }
+}
+
+/// The symbols of recent segments, older ones counting for less.
+#[derive(Clone)]
+pub(crate) struct Recent {
+    counts: Histogram,
+    /// The bytes that they cover. If there are none, `counts` is stale.
+    len: u32,
+}
+
+impl Recent {
+    pub(crate) const EMPTY: Self = Self { counts: Histogram::EMPTY, len: 0 };
+    /// Once the symbols cover this many bytes, they count half.
+    const HALF_LIFE: u32 = 8192;
+
+    pub(crate) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Whether they cover enough to say what kind of data this is.
+    pub(crate) fn is_telling(&self) -> bool {
+        self.len >= Self::HALF_LIFE / 2
+    }
+
+    /// Adds the symbols of a segment of `len` bytes.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, counts: &Histogram, len: u32) {
+        if self.len == 0 {
+            self.counts.clone_from(counts);
+        } else {
+            if self.len >= Self::HALF_LIFE {
+                self.counts.halve();
+                self.len /= 2;
+            }
+            self.counts.add(counts);
+        }
+        self.len += len;
+    }
+
+    /// The prices that they lead to, if there are any.
+    #[inline(always)]
+    pub(crate) fn prices(&self) -> Option<Prices> {
+        if self.len > 0 { Some(Prices::learn(&self.counts, self.len)) } else { None }
+    }
+
+    /// The prices that they lead to together with `trial`, which covers `len` bytes and is used up.
+    #[inline(always)]
+    pub(crate) fn prices_with(&self, trial: &mut Histogram, len: u32) -> Prices {
+        if self.len > 0 {
+            trial.add(&self.counts);
+        }
+        Prices::learn(trial, len + self.len)
     }
 }
 

@@ -41,9 +41,9 @@ impl<'a> Segment<'a> {
         }
     }
 
-    /// `len` in whole blocks. The window's margin covers the positions that this adds.
-    pub(crate) fn padded_len(&self) -> usize {
-        self.len.next_multiple_of(BLOCK_LEN)
+    /// The number of every `span`th position, in whole blocks. The window's margin covers those that this adds.
+    pub(crate) fn padded_count(&self, span: usize) -> usize {
+        self.len.div_ceil(span).next_multiple_of(BLOCK_LEN)
     }
 
     /// The bytes from position 0 on.

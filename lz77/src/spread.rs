@@ -15,42 +15,28 @@ use crate::vector::{Isa, Vector};
 /// Turns the keys of `segment` into steps, in place. Lengths below 3, zero among them, mean that there is no match.
 pub(crate) fn spread<S: Isa>(isa: S, segment: &Segment<'_>, keys: &mut [u32]) {
     let segment = *segment;
-    if segment.history == 0 {
-        keys[0] = 0;
-    }
     isa.run(
         #[inline(always)]
         move || {
-            if segment.history < MAX_DISTANCE {
-                stop_at_stream_start(isa, segment.history, keys);
-            }
-            backwards(isa, keys);
+            backwards::<S, 1>(isa, segment.history, keys);
             forwards(isa, &segment, keys);
         },
     );
 }
 
-/// Keeps matches from being extended to before the first byte.
+/// Hands the key of every `SPAN`th position back by one position, then the best by two, then by four.
 #[inline(always)]
-fn stop_at_stream_start<S: Isa>(isa: S, history: usize, keys: &mut [u32]) {
-    let mut before = isa.counting() + isa.splat(history.wrapping_sub(MAX_DISTANCE) as u32);
-    for keys in keys.chunks_exact_mut(S::LANES) {
-        let key = isa.load(keys);
-        let (back, room) = (key & isa.splat(BACK_MASK), before + (key >> SOURCE_SHIFT & isa.splat(SOURCE_MASK)));
-        (key - back + back.min(room.max(isa.splat(0)))).store(keys);
-        before = before + isa.splat(S::LANES as u32);
+pub(crate) fn backwards<S: Isa, const SPAN: usize>(isa: S, history: usize, keys: &mut [u32]) {
+    if history < MAX_DISTANCE {
+        stop_at_stream_start::<S, SPAN>(isa, history, keys);
     }
-}
-
-/// Hands each key back by one position, then the best by two, then by four.
-#[inline(always)]
-fn backwards<S: Isa>(isa: S, keys: &mut [u32]) {
     let zero = isa.splat(0);
     let mut next = [zero; 3];
     for keys in keys.rchunks_exact_mut(S::LANES) {
         let mut key = isa.load(keys);
-        for (next, hop) in next.iter_mut().zip([1, 2, 4]) {
-            let later = key.ahead(core::mem::replace(next, key), hop as usize);
+        for (power, next) in next.iter_mut().enumerate().skip(SPAN / 2) {
+            let hop = 1 << power;
+            let later = key.ahead(core::mem::replace(next, key), hop as usize / SPAN);
             let reaches = (later & isa.splat(BACK_MASK & !(hop - 1))).differs(zero);
             key = S::V::select(reaches, key.max_unsigned(later - isa.splat(hop)), key);
         }
@@ -58,18 +44,43 @@ fn backwards<S: Isa>(isa: S, keys: &mut [u32]) {
     }
 }
 
+/// Keeps matches from being extended to before the first byte.
+#[inline(always)]
+fn stop_at_stream_start<S: Isa, const SPAN: usize>(isa: S, history: usize, keys: &mut [u32]) {
+    if history == 0 {
+        keys[0] = 0;
+    }
+    let mut before = isa.counting() * isa.splat(SPAN as u32) + isa.splat(history.wrapping_sub(MAX_DISTANCE) as u32);
+    for keys in keys.chunks_exact_mut(S::LANES) {
+        let key = isa.load(keys);
+        let (back, room) = (key & isa.splat(BACK_MASK), before + (key >> SOURCE_SHIFT & isa.splat(SOURCE_MASK)));
+        (key - back + back.min(room.max(isa.splat(0)))).store(keys);
+        before = before + isa.splat((SPAN * S::LANES) as u32);
+    }
+}
+
+/// The best of `keys` up to each lane, and of all before, which `best` keeps track of.
+#[inline(always)]
+pub(crate) fn best_so_far<V: Vector>(keys: V, best: &mut V) -> V {
+    let own = keys.running_max();
+    own.max_unsigned(core::mem::replace(best, best.max_unsigned(own.last())))
+}
+
+/// The length of the match of each key from `position` on, at most `max_len`, and its distance less 1.
+#[inline(always)]
+pub(crate) fn unpack<S: Isa>(isa: S, segment: &Segment<'_>, key: S::V, position: S::V, max_len: usize) -> (S::V, S::V) {
+    let len = (key >> END_SHIFT).min(isa.splat(segment.available as u32)) - position;
+    let offset = (key >> SOURCE_SHIFT ^ isa.splat(!0)) & isa.splat(SOURCE_MASK);
+    (len.max(isa.splat(0)).min(isa.splat(max_len as u32)), offset)
+}
+
 /// Gives each position the best key so far, as a step.
 #[inline(always)]
 fn forwards<S: Isa>(isa: S, segment: &Segment<'_>, keys: &mut [u32]) {
     let (mut position, mut best) = (isa.counting(), isa.splat(0));
     for (keys, bytes) in keys.chunks_exact_mut(S::LANES).zip(segment.ahead().chunks_exact(S::LANES)) {
-        let own = isa.load(keys).running_max();
-        let key = own.max_unsigned(best);
-        best = best.max_unsigned(own.last());
-        let len = (key >> END_SHIFT).min(isa.splat(segment.available as u32)) - position;
-        let len = len.max(isa.splat(0)).min(isa.splat(MAX_MATCH as u32));
-        let back = (key >> SOURCE_SHIFT ^ isa.splat(!0)) & isa.splat(SOURCE_MASK);
-        Steps::new(isa, len, back, isa.load_u8(bytes)).store(keys);
+        let (len, offset) = unpack(isa, segment, best_so_far(isa.load(keys), &mut best), position, MAX_MATCH);
+        Steps::new(isa, len, offset, isa.load_u8(bytes)).store(keys);
         position = position + isa.splat(S::LANES as u32);
     }
 }

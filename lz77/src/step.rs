@@ -12,8 +12,9 @@
 
 use crate::prices::{self, Prices};
 use crate::token::{FIRST_LENGTH_SYMBOL, MAX_MATCH, MIN_MATCH, NO_DISTANCE, Token};
-use crate::vector::{BLOCK_LEN, Isa, STEP_MASK, Vector, follow_each};
+use crate::vector::{Isa, Vector, follow_all};
 
+const LEN_MASK: u32 = 0x1ff;
 const OFFSET_SHIFT: u32 = 9;
 const OFFSET_MASK: u32 = 0x7fff;
 const BYTE_SHIFT: u32 = 24;
@@ -35,12 +36,12 @@ impl<S: Isa> Steps<S> {
 
     #[inline(always)]
     pub(crate) fn len(self) -> S::V {
-        self.1 & self.0.splat(STEP_MASK)
+        self.1 & self.0.splat(LEN_MASK)
     }
 
     #[inline(always)]
     pub(crate) fn with_len(self, len: S::V) -> Self {
-        Self(self.0, self.1 & self.0.splat(!STEP_MASK) | len)
+        Self(self.0, self.1 & self.0.splat(!LEN_MASK) | len)
     }
 
     #[inline(always)]
@@ -58,7 +59,7 @@ impl<S: Isa> Steps<S> {
 
     /// The tokens, given that each length is 1 or that of a match.
     #[inline(always)]
-    fn tokens(self) -> S::V {
+    pub(crate) fn tokens(self) -> S::V {
         let Self(isa, step) = self;
         let len = self.len();
         let (length_symbol, length_extra) = split(isa, (len - isa.splat(MIN_MATCH as u32)) & isa.splat(0xff), 2);
@@ -85,13 +86,7 @@ pub(crate) fn walk<S: Isa>(isa: S, steps: &mut [u32], len: usize) -> (usize, usi
     isa.run(
         #[inline(always)]
         move || {
-            let (mut at, mut count) = (0, 0);
-            for start in (0..len / BLOCK_LEN).map(|block| block * BLOCK_LEN) {
-                if at < start + BLOCK_LEN {
-                    (at, count) = isa.follow(steps, start, at, count);
-                }
-            }
-            (at, count) = follow_each(steps, len, at, count);
+            let (at, count) = follow_all::<S, LEN_MASK>(isa, steps, len);
             for steps in steps[..count.next_multiple_of(S::LANES)].chunks_exact_mut(S::LANES) {
                 Steps(isa, isa.load(steps)).tokens().store(steps);
             }

@@ -80,6 +80,15 @@ impl Token {
         (self.0 >> Self::DISTANCE_SYMBOL_SHIFT) as usize
     }
 
+    /// The distance of a match.
+    pub(crate) const fn distance(self) -> Option<usize> {
+        match self.distance_symbol() {
+            NO_DISTANCE => None,
+            symbol @ ..2 => Some(symbol + 1),
+            symbol => Some(((2 + symbol % 2) << DISTANCE_EXTRA_BITS[symbol]) + self.distance_extra() as usize + 1),
+        }
+    }
+
     /// The value of the distance's extra bits.
     #[inline(always)]
     pub const fn distance_extra(self) -> u32 {
@@ -109,7 +118,7 @@ const fn split_distance(distance: usize) -> (u32, u32) {
 
 /// A token's symbol and extra bits for each length. Four symbols share each power of two, and 258 has its own.
 pub(crate) const LENGTH_FIELDS: [u16; MAX_MATCH + 1] = {
-    let mut fields = [0; MAX_MATCH + 1];
+    let mut fields = [0; _];
     let mut offset = 0u16;
     while offset < 255 {
         let extra_bits = (offset | 4).ilog2() as u16 - 2;
@@ -146,6 +155,7 @@ mod tests {
                 distance += 1;
                 let token = Token::copy(3, distance);
                 assert_eq!((token.distance_symbol(), token.distance_extra()), (symbol, extra));
+                assert_eq!(token.distance(), Some(distance));
             }
         }
         assert_eq!(distance, 32_768);

@@ -67,6 +67,14 @@ impl BitWriter<'_> {
         self.loose_count %= 8;
     }
 
+    /// Lets `write` work on a copy, which the compiler can keep in registers.
+    #[inline(always)]
+    pub(super) fn in_registers(&mut self, write: impl FnOnce(&mut BitWriter<'_>)) {
+        let mut copy = BitWriter { bytes: &mut *self.bytes, ..*self };
+        write(&mut copy);
+        (self.len, self.loose, self.loose_count) = (copy.len, copy.loose, copy.loose_count);
+    }
+
     /// Pads with zeros to the next byte boundary.
     pub(super) fn align(&mut self) {
         self.put(0, self.loose_count.wrapping_neg() % 8);

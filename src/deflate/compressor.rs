@@ -235,6 +235,7 @@ impl Compressor {
             (Format::Raw, _) => self.check_flushed()?,
         }
         self.add_history(dictionary);
+        self.flushed = Flush::None;
         Ok(())
     }
 
@@ -329,6 +330,7 @@ impl Compressor {
             return Err(CompressError::TooManyBits);
         }
         self.writer.staging.write(3, |writer| writer.put(u64::from(bits) % (1 << bit_count), bit_count.into()));
+        self.flushed = Flush::None;
         Ok(())
     }
 

@@ -18,8 +18,8 @@ pub(super) struct Layout {
     pub(super) segment_len: usize,
     /// The most tokens in a block, with those of the segment after it.
     pub(super) max_tokens: usize,
-    /// The 16-bit slots of all hash tables together.
-    pub(super) table_slots: usize,
+    /// The bytes of all hash tables together.
+    pub(super) table_len: usize,
     /// Once this much parsed input is kept for the sake of being stored, it must be written or given up.
     pub(super) max_kept_len: usize,
     pub(super) window_capacity: usize,
@@ -28,13 +28,14 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(window_bits: WindowBits, memory_level: MemoryLevel) -> Self {
-        let (segment_len, max_tokens, table_slots) = match memory_level.get() {
-            9 => (8192, 65_536, 6 << 15),
-            level @ 4.. => (16 << level, 64 << level, 192 << level),
-            level => (256, 768, 192 << level),
+        const SEGMENT_LEN: usize = 8192;
+        let (segment_len, max_tokens, table_len) = match memory_level.get() {
+            9 => (SEGMENT_LEN, 65_536, 12 << 15),
+            level @ 4.. => (16 << level, 64 << level, 384 << level),
+            level => (256, 768, 384 << level),
         };
         // More slots than this stay mostly empty.
-        let table_slots = table_slots.min(6 * window_bits.size());
+        let table_len = table_len.min(12 * window_bits.size());
         let roomy = memory_level == MemoryLevel::MAX;
         let max_kept_len = match roomy {
             true => MAX_STORED_LEN - segment_len - MAX_MATCH,
@@ -44,6 +45,6 @@ impl Layout {
         let spare = window_bits.size() / 2 * if roomy { 4 } else { 1 };
         let window_capacity = max_kept_len.max(window_bits.size() + spare) + segment_len + Matcher::LOOKAHEAD;
         let staging_len = segment_len.max(MIN_STAGING_LEN);
-        Self { segment_len, max_tokens, table_slots, max_kept_len, window_capacity, staging_len }
+        Self { segment_len, max_tokens, table_len, max_kept_len, window_capacity, staging_len }
     }
 }

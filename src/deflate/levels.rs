@@ -14,8 +14,8 @@ const fn table(key_len: u8, stride: Stride, slot_bits: u8) -> Table {
     Table { key_len, stride, slot_bits }
 }
 
-const fn level(parser: Parser, long_spacing: u8, tables: &'static [Table]) -> Effort {
-    Effort { search: Search::Tables(tables), long_spacing, parser, min_len: 3, fixed_codes: false }
+const fn level(parser: Parser, key_bits: u8, long_spacing: u8, tables: &'static [Table]) -> Effort {
+    Effort { search: Search::Tables(tables), key_bits, long_spacing, parser, min_len: 3, fixed_codes: false }
 }
 
 const LAZY: Parser = Parser::Lazy;
@@ -25,15 +25,15 @@ const TWICE: Parser = Parser::Priced { passes: 2 };
 /// Levels 1 to 9.
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
-    level(LAZY, 16, &[table(4, Half, 14)]),
-    level(LAZY, 4, &[table(4, All, 15)]),
-    level(PRICED, 4, &[table(4, Half, 14)]),
-    level(PRICED, 4, &[table(4, All, 15)]),
-    level(PRICED, 4, &[table(4, Half, 14), table(6, Quarter, 14)]),
-    level(PRICED, 2, &[table(4, All, 15), table(6, Quarter, 14)]),
-    level(PRICED, 1, &[table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
-    level(PRICED, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
-    level(TWICE, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(9, Half, 15), table(16, Quarter, 14)]),
+    level(Parser::Pairs, 24, 15, &[table(4, All, 14)]),
+    level(Parser::Pairs, 24, 1, &[table(4, All, 15)]),
+    level(LAZY, 24, 1, &[table(4, All, 15)]),
+    level(PRICED, 24, 1, &[table(4, All, 15)]),
+    level(PRICED, 22, 1, &[table(4, Half, 14), table(6, Quarter, 14)]),
+    level(PRICED, 22, 1, &[table(4, All, 15), table(6, Quarter, 14)]),
+    level(PRICED, 22, 1, &[table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
+    level(PRICED, 17, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
+    level(TWICE, 17, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(9, Half, 15), table(16, Quarter, 14)]),
 ];
 
 /// The effort for these settings, or `None` if input is only stored.

@@ -5,6 +5,8 @@
 
 #![forbid(unsafe_code)]
 
+use core::ops::Range;
+
 use hyflate_cpu::Cpu;
 use hyflate_lz77::token::END_OF_BLOCK;
 use hyflate_lz77::{Effort, Histogram, Matcher, Token, Window};
@@ -67,7 +69,7 @@ impl Planner {
             layout,
             effort: None,
             dynamic_codes: true,
-            matcher: Matcher::new_in(cpu, layout.segment_len, layout.table_slots, allocator)?,
+            matcher: Matcher::new_in(cpu, layout.segment_len, layout.table_len, allocator)?,
             tokens: memory::buffer(layout.max_tokens, allocator)?,
             open: OpenBlock::at(0),
             looks_like_text: None,
@@ -169,15 +171,15 @@ impl Planner {
         }
         let mut histogram = Histogram::EMPTY;
         let token_count = self.matcher.parse(window, effort, room, &mut histogram);
-        if !self.try_to_join(&histogram, token_count, window.parsed()) {
+        if !self.try_to_join(&histogram, token_count, start..window.parsed()) {
             let first_token = self.open.token_count;
             self.close(start, Then::More, writer);
             self.open = OpenBlock { first_token, token_count, histogram, ..OpenBlock::at(start) };
         }
     }
 
-    /// Adds a segment that ends at `end` to the open block, if that is the better choice.
-    fn try_to_join(&mut self, segment: &Histogram, token_count: usize, end: u64) -> bool {
+    /// Adds a segment to the open block, if that is the better choice.
+    fn try_to_join(&mut self, segment: &Histogram, token_count: usize, Range { start, end }: Range<u64>) -> bool {
         let open = &mut self.open;
         let dynamic_codes = self.dynamic_codes;
         self.cpu.run(
@@ -190,7 +192,12 @@ impl Planner {
                     Some(bits) => bits,
                     None => estimate_bits(&open.histogram),
                 };
-                let better_apart = dynamic_codes && open_bits + estimate_bits(segment) < joined_bits;
+                let better_apart = if dynamic_codes {
+                    open_bits + estimate_bits(segment) < joined_bits
+                } else {
+                    // The code is the same for both, so only being stored can be better.
+                    surely_compresses(&open.histogram, start - open.start) != surely_compresses(segment, end - start)
+                };
                 if better_apart || !(open.in_window || surely_compresses(&joined, end - open.start)) {
                     return false;
                 }
@@ -238,6 +245,6 @@ fn surely_compresses(histogram: &Histogram, len: u64) -> bool {
 
 /// zlib's rule: text has a printable character or white space, and no control character that text never uses.
 pub(super) fn looks_like_text(histogram: &Histogram) -> bool {
-    let any = |bytes: core::ops::Range<usize>| histogram.litlen[bytes].iter().fold(0, |any, count| any | count) != 0;
+    let any = |bytes: Range<usize>| histogram.litlen[bytes].iter().fold(0, |any, count| any | count) != 0;
     !(any(0..7) || any(14..26) || any(28..32)) && (any(32..256) || any(9..11) || any(13..14))
 }

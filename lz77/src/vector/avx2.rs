@@ -9,7 +9,7 @@ use core::arch::x86_64::*;
 
 use hyflate_cpu::Avx2;
 
-use super::{BLOCK_LEN, Isa, MAX_LANES, STEP_MASK, Vector, WINDOWS_READ, by_intrinsic};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ, by_intrinsic};
 
 const LANES: usize = 8;
 
@@ -63,6 +63,12 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    fn bits(mask: Self) -> u64 {
+        // SAFETY: registers only.
+        unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(mask.0)) as u64 }
+    }
+
+    #[inline(always)]
     fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
         // SAFETY: registers only.
         Self(unsafe { _mm256_blendv_epi8(if_clear.0, if_set.0, mask.0) })
@@ -76,7 +82,8 @@ impl Vector for Lanes {
             match count {
                 1 => _mm256_alignr_epi8::<4>(middle, self.0),
                 2 => _mm256_alignr_epi8::<8>(middle, self.0),
-                _ => middle,
+                4 => middle,
+                _ => _mm256_alignr_epi8::<12>(next.0, middle),
             }
         })
     }
@@ -104,9 +111,17 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
-    fn store_selected(self, mask: Self, to: &mut [u32]) -> usize {
+    fn store_after(self, before: Self, mask: Self, to: &mut [u32]) -> usize {
+        let mut count = 0;
         // SAFETY: registers only.
-        self.store_set(unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(mask.0)) } as u8, to)
+        unsafe {
+            let (low, high) = (_mm256_unpacklo_epi32(before.0, self.0), _mm256_unpackhi_epi32(before.0, self.0));
+            // Packing leaves two bits for each lane. The second, which stands for `self`, is always set.
+            let sets = _mm256_movemask_epi8(_mm256_packs_epi32(mask.0, mask.0)) as u32 | 0xaaaa_aaaa;
+            count += Self(_mm256_permute2x128_si256::<0x20>(low, high)).store_set(sets as u8, to);
+            count += Self(_mm256_permute2x128_si256::<0x31>(low, high)).store_set((sets >> 16) as u8, &mut to[count..]);
+        }
+        count
     }
 }
 
@@ -155,6 +170,12 @@ impl Isa for Avx2 {
     fn load_u8(self, from: &[u8]) -> Lanes {
         // SAFETY: the slice is as long as the load.
         Lanes(unsafe { _mm256_cvtepu8_epi32(_mm_loadl_epi64(from[..LANES].as_ptr().cast())) })
+    }
+
+    #[inline(always)]
+    fn load_byte_pairs(self, from: &[u8]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm256_cvtepu16_epi32(_mm_loadu_si128(from[..2 * LANES].as_ptr().cast())) })
     }
 
     #[inline(always)]
@@ -213,24 +234,46 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]) {
+    unsafe fn compare<const SPAN: usize>(
+        self,
+        own: *const u8,
+        far: *const u8,
+        sources: &[u16; BLOCK_LEN],
+        masks: &mut [u32; BLOCK_LEN],
+    ) {
         for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
             // SAFETY: the caller vouches for both places.
-            *mask = unsafe { equal_bytes(own.add(at), far.wrapping_add(at + usize::from(source))) };
+            *mask = unsafe { equal_bytes(own.add(SPAN * at), far.wrapping_add(SPAN * at + usize::from(source))) };
+        }
+    }
+
+    #[inline(always)]
+    fn store_eight(self, to: &mut [u16; 8], mut item: impl FnMut(usize) -> u16) {
+        // One store in place of eight matters, as the loops that use this are bound by stores.
+        let mut item = |at: usize| item(at).cast_signed();
+        // SAFETY: the array is as long as the store.
+        unsafe {
+            let mut opaque = _mm_setr_epi16(item(0), item(1), item(2), item(3), item(4), item(5), item(6), item(7));
+            // Keeps the compiler from turning the one store back into eight.
+            core::arch::asm!("/* {0} */", inout(xmm_reg) opaque, options(pure, nomem, nostack, preserves_flags));
+            _mm_storeu_si128(to.as_mut_ptr().cast(), opaque);
         }
     }
 
     #[inline(always)]
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
-        // SAFETY: each half of each array is as long as the load.
-        let (low, high) =
-            unsafe { (equal_bytes(a.as_ptr(), b.as_ptr()), equal_bytes(a[32..].as_ptr(), b[32..].as_ptr())) };
-        (u64::from(high) << 32 | u64::from(low)).trailing_ones() as usize
+        equal_bits(self, a, b).trailing_ones() as usize
     }
 
     /// As for AVX-512, but a byte shuffle reaches across only 16 items, so the path is handed on from group to group.
     #[inline(always)]
-    fn follow(self, items: &mut [u32], start: usize, mut at: usize, mut count: usize) -> (usize, usize) {
+    fn follow<const STEP_MASK: u32>(
+        self,
+        items: &mut [u32],
+        start: usize,
+        mut at: usize,
+        mut count: usize,
+    ) -> (usize, usize) {
         for first in [start, start + 32] {
             let half = &items[first..first + 32];
             let parts = [self.load(half), self.load(&half[8..]), self.load(&half[16..]), self.load(&half[24..])];
@@ -291,4 +334,12 @@ unsafe fn equal_bytes(a: *const u8, b: *const u8) -> u32 {
     unsafe {
         _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(a.cast()), _mm256_loadu_si256(b.cast()))) as u32
     }
+}
+
+/// A bit for each byte that is the same in both.
+#[inline(always)]
+fn equal_bits(_: Avx2, a: &[u8; 64], b: &[u8; 64]) -> u64 {
+    // SAFETY: each half of each array is as long as the load.
+    let half = |at: usize| u64::from(unsafe { equal_bytes(a[at..].as_ptr(), b[at..].as_ptr()) });
+    half(32) << 32 | half(0)
 }

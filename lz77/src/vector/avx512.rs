@@ -8,9 +8,9 @@
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
-use hyflate_cpu::Avx512;
+use hyflate_cpu::{Avx2, Avx512};
 
-use super::{BLOCK_LEN, Isa, MAX_LANES, STEP_MASK, Vector, WINDOWS_READ, by_intrinsic};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ, by_intrinsic};
 
 const LANES: usize = 16;
 
@@ -78,6 +78,11 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    fn bits(mask: __mmask16) -> u64 {
+        mask.into()
+    }
+
+    #[inline(always)]
     fn select(mask: __mmask16, if_set: Self, if_clear: Self) -> Self {
         // SAFETY: registers only.
         Self(unsafe { _mm512_mask_blend_epi32(mask, if_clear.0, if_set.0) })
@@ -90,7 +95,8 @@ impl Vector for Lanes {
             match count {
                 1 => _mm512_alignr_epi32::<1>(next.0, self.0),
                 2 => _mm512_alignr_epi32::<2>(next.0, self.0),
-                _ => _mm512_alignr_epi32::<4>(next.0, self.0),
+                4 => _mm512_alignr_epi32::<4>(next.0, self.0),
+                _ => _mm512_alignr_epi32::<15>(next.0, self.0),
             }
         })
     }
@@ -122,11 +128,20 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
-    fn store_selected(self, mask: __mmask16, to: &mut [u32]) -> usize {
-        // Compressing straight to memory is very slow on Zen 4.
-        // SAFETY: registers only.
-        Self(unsafe { _mm512_mask_compress_epi32(self.0, mask, self.0) }).store(to);
-        mask.count_ones() as usize
+    fn store_after(self, before: Self, mask: __mmask16, to: &mut [u32]) -> usize {
+        let mut count = 0;
+        for half in [0, 8] {
+            // SAFETY: registers only. Compressing straight to memory would be very slow on Zen 4.
+            unsafe {
+                let order = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+                let both =
+                    _mm512_permutex2var_epi32(before.0, _mm512_add_epi32(order, _mm512_set1_epi32(half)), self.0);
+                let kept = _pdep_u32(u32::from(mask) >> half, 0x5555) | 0xaaaa;
+                Self(_mm512_mask_compress_epi32(both, kept as u16, both)).store(&mut to[count..]);
+                count += kept.count_ones() as usize;
+            }
+        }
+        count
     }
 }
 
@@ -161,6 +176,12 @@ impl Isa for Avx512 {
     fn load_u8(self, from: &[u8]) -> Lanes {
         // SAFETY: the slice is as long as the load.
         Lanes(unsafe { _mm512_cvtepu8_epi32(_mm_loadu_si128(from[..LANES].as_ptr().cast())) })
+    }
+
+    #[inline(always)]
+    fn load_byte_pairs(self, from: &[u8]) -> Lanes {
+        // SAFETY: the slice is as long as the load.
+        Lanes(unsafe { _mm512_cvtepu16_epi32(_mm256_loadu_si256(from[..2 * LANES].as_ptr().cast())) })
     }
 
     #[inline(always)]
@@ -228,23 +249,34 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]) {
+    unsafe fn compare<const SPAN: usize>(
+        self,
+        own: *const u8,
+        far: *const u8,
+        sources: &[u16; BLOCK_LEN],
+        masks: &mut [u32; BLOCK_LEN],
+    ) {
         // Two positions share a vector, and sixteen share one load of their own bytes.
         for first in (0..BLOCK_LEN).step_by(16) {
             // SAFETY: the caller vouches for the loads, and each store covers two masks.
             unsafe {
-                let own_bytes = _mm512_loadu_si512(own.add(first).cast());
-                let mut spread = bytes!(|i| i % 32 + i / 32);
+                let own_bytes = _mm512_loadu_si512(own.add(SPAN * first).cast());
+                let mut spread = bytes!(|i| i % 32 + i / 32 * SPAN);
                 for at in (first..first + 16).step_by(2) {
-                    let place = |at: usize| far.wrapping_add(at + usize::from(sources[at])).cast();
+                    let place = |at: usize| far.wrapping_add(SPAN * at + usize::from(sources[at])).cast();
                     let low = _mm512_castsi256_si512(_mm256_loadu_si256(place(at)));
                     let both = _mm512_inserti64x4::<1>(low, _mm256_loadu_si256(place(at + 1)));
                     let equal = _mm512_cmpeq_epi8_mask(both, _mm512_permutexvar_epi8(spread, own_bytes));
                     masks.as_mut_ptr().add(at).cast::<u64>().write_unaligned(equal);
-                    spread = _mm512_add_epi8(spread, _mm512_set1_epi8(2));
+                    spread = _mm512_add_epi8(spread, _mm512_set1_epi8(2 * SPAN as i8));
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn store_eight(self, to: &mut [u16; 8], item: impl FnMut(usize) -> u16) {
+        Avx2::from(self).store_eight(to, item);
     }
 
     #[inline(always)]
@@ -253,45 +285,54 @@ impl Isa for Avx512 {
         unsafe { _mm512_cmpneq_epi8_mask(vector_of(*a), vector_of(*b)) }.trailing_zeros() as usize
     }
 
-    /// Squaring the table of next items five times gives jumps of 2, 4, 8, 16 and 32 items. Each byte lane then takes
-    /// every jump that does not overshoot it, the longest first, and is on the path if it arrives.
+    /// Squaring the table of next items gives jumps of 2, 4, 8 and more items. Byte lane `i` then takes the jumps that
+    /// add up to `i`, and so finds the `i`th item of the path.
     #[inline(always)]
-    fn follow(self, items: &mut [u32], start: usize, at: usize, mut count: usize) -> (usize, usize) {
-        let block = &items[start..start + BLOCK_LEN];
-        let parts = [self.load(block), self.load(&block[16..]), self.load(&block[32..]), self.load(&block[48..])];
-        let entry = (at - start) % BLOCK_LEN;
-        let mut exits = [0u8; BLOCK_LEN];
-        // SAFETY: the one store is as long as `exits`.
-        let visited = unsafe {
-            // The low halves of the items, in the order that packing puts right.
-            let order = bytes!(|i| if i % 2 == 0 { (i / 16 * 16 + i / 2 % 8) * 2 % 64 } else { 0 });
-            let (upper, step_mask) = (0xffff_0000, _mm512_set1_epi16(STEP_MASK as i16));
-            let mut halves = [order, _mm512_add_epi16(order, _mm512_set1_epi16(16))];
-            for half in &mut halves {
-                let low = _mm512_permutex2var_epi16(parts[0].0, *half, parts[1].0);
-                let high = _mm512_permutex2var_epi16(parts[2].0, *half, parts[3].0);
-                *half = _mm512_and_si512(_mm512_mask_blend_epi16(upper, low, high), step_mask);
+    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
+        /// The lanes whose number has each bit.
+        const HAS_BIT: [u64; 6] = {
+            let (mut lanes, mut bit) = ([0; 6], 0);
+            while bit < 6 {
+                lanes[bit] = u64::MAX / ((1 << (1 << bit)) + 1) << (1 << bit);
+                bit += 1;
             }
-            let own = bytes!(|i| i);
-            let next = _mm512_adds_epu8(own, _mm512_packus_epi16(halves[0], halves[1]));
-            // The item that leaves the block leads to itself.
-            let mut jumps = [_mm512_mask_blend_epi8(_mm512_cmplt_epu8_mask(next, _mm512_set1_epi8(64)), own, next); 7];
-            for power in 1..7 {
-                jumps[power] = _mm512_permutexvar_epi8(jumps[power - 1], jumps[power - 1]);
-            }
-            _mm512_storeu_si512(exits.as_mut_ptr().cast(), jumps[6]);
-            let mut reached = _mm512_set1_epi8(entry as i8);
-            for power in (0..6).rev() {
-                let target = _mm512_permutexvar_epi8(reached, jumps[power]);
-                reached = _mm512_mask_blend_epi8(_mm512_cmple_epu8_mask(target, own), reached, target);
-            }
-            _mm512_cmpeq_epi8_mask(reached, own)
+            lanes
         };
-        let exit = usize::from(exits[entry]) % BLOCK_LEN;
-        let at = start + exit + (block[exit] & STEP_MASK) as usize;
-        for (index, part) in parts.into_iter().enumerate() {
-            count += part.store_selected((visited >> (LANES * index)) as u16, &mut items[count..]);
+        let block = &items[start..start + BLOCK_LEN];
+        let (a, b) = (self.load(block).0, self.load(&block[16..]).0);
+        let (c, d) = (self.load(&block[32..]).0, self.load(&block[48..]).0);
+        let (entry, mut exits) = ((at - start) % BLOCK_LEN, [0u8; BLOCK_LEN]);
+        // SAFETY: the store to `exits` is as long as that, and the rest is registers only.
+        unsafe {
+            let (mask, own) = (self.splat(STEP_MASK).0, bytes!(|i| i));
+            let low = _mm512_packus_epi32(_mm512_and_si512(a, mask), _mm512_and_si512(b, mask));
+            let high = _mm512_packus_epi32(_mm512_and_si512(c, mask), _mm512_and_si512(d, mask));
+            let order = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+            let next = _mm512_adds_epu8(own, _mm512_permutexvar_epi32(order, _mm512_packus_epi16(low, high)));
+            // The item that leaves the block leads to itself.
+            let mut jump = _mm512_mask_blend_epi8(_mm512_cmplt_epu8_mask(next, _mm512_set1_epi8(64)), own, next);
+            let mut path = _mm512_set1_epi8(entry as i8);
+            for lanes in HAS_BIT {
+                path = _mm512_mask_permutexvar_epi8(path, lanes, path, jump);
+                jump = _mm512_permutexvar_epi8(jump, jump);
+            }
+            _mm512_storeu_si512(exits.as_mut_ptr().cast(), jump);
+            let exit = usize::from(exits[entry]) % BLOCK_LEN;
+            let at = start + exit + (block[exit] & STEP_MASK) as usize;
+            let visited = _mm512_cmpneq_epi8_mask(path, _mm512_set1_epi8(exit as i8)).count_ones() as usize + 1;
+
+            let room = &mut items[count..count + BLOCK_LEN];
+            for first in [0, 16, 32, 48] {
+                // Most blocks of most data have few items on the path.
+                if first == 32 && visited <= 32 {
+                    break;
+                }
+                let places = _mm512_permutexvar_epi8((self.counting() + self.splat(first)).0, path);
+                let (low, high) = (_mm512_permutex2var_epi32(a, places, b), _mm512_permutex2var_epi32(c, places, d));
+                let is_high = _mm512_test_epi32_mask(places, _mm512_set1_epi32(32));
+                Lanes(_mm512_mask_blend_epi32(is_high, low, high)).store(&mut room[first as usize..]);
+            }
+            (at, count + visited)
         }
-        (at, count)
     }
 }

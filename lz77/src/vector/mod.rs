@@ -54,9 +54,12 @@ pub(crate) trait Vector:
     fn differs(self, other: Self) -> Self::Mask;
     /// The signed comparison.
     fn exceeds(self, other: Self) -> Self::Mask;
+    /// A bit for each lane, the first lowest.
+    fn bits(mask: Self::Mask) -> u64;
     fn select(mask: Self::Mask, if_set: Self, if_clear: Self) -> Self;
 
-    /// For each lane, the one `count` later in `self` followed by `next`. `count` is 1, 2 or 4.
+    /// For each lane, the one `count` later in `self` followed by `next`. `count` is 1, 2, 4 or one
+    /// less than the number of lanes.
     fn ahead(self, next: Self, count: usize) -> Self;
     /// For each lane, the unsigned maximum of it and all before it.
     fn running_max(self) -> Self;
@@ -65,9 +68,13 @@ pub(crate) trait Vector:
 
     /// Writes all lanes to the start of `to`.
     fn store(self, to: &mut [u32]);
-    /// Writes the lanes of `mask` to the start of `to`, and counts them. It may change a whole vector's worth.
-    fn store_selected(self, mask: Self::Mask, to: &mut [u32]) -> usize;
+    /// Writes each lane of `self`, preceded by that of `before` where `mask` is set, and counts what it wrote. It may
+    /// change two vectors' worth of `to`.
+    fn store_after(self, before: Self, mask: Self::Mask, to: &mut [u32]) -> usize;
 }
+
+/// The masks of an instruction set.
+pub(crate) type Mask<S> = <<S as Isa>::V as Vector>::Mask;
 
 /// An instruction set that the machine has. Loads take the start of a slice, and panic if it is too short.
 pub(crate) trait Isa: Copy {
@@ -81,6 +88,8 @@ pub(crate) trait Isa: Copy {
     fn load(self, from: &[u32]) -> Self::V;
     fn load_u16(self, from: &[u16]) -> Self::V;
     fn load_u8(self, from: &[u8]) -> Self::V;
+    /// Two bytes in each lane, the first lowest.
+    fn load_byte_pairs(self, from: &[u8]) -> Self::V;
     /// In lane `i`, the four bytes from `from[i]` on, the first lowest.
     fn windows(self, from: &[u8; WINDOWS_READ]) -> Self::V;
 
@@ -105,32 +114,51 @@ pub(crate) trait Isa: Copy {
     /// Swaps rows and lanes of the first `LANES` vectors.
     fn transpose(self, rows: &mut [Self::V; MAX_LANES]);
 
-    /// Compares the bytes around each position of a block with those around its candidate.
+    /// Compares the bytes around every `SPAN`th position, a block of them, with those around its candidate.
     ///
-    /// Position `i` compares 32 bytes from `own + i` with those from `far + i + sources[i]`. The mask gets a clear bit
-    /// for the last difference in the first [`PROBE_BACK`] bytes, and one for the first difference in the rest. The
-    /// bits between the two are set, and the others may be anything.
+    /// Item `i` compares 32 bytes from `own + SPAN * i` with those from `far + SPAN * i + sources[i]`. Its mask gets a
+    /// clear bit for the last difference in the first [`PROBE_BACK`] bytes, and one for the first difference in the
+    /// rest. The bits between the two are set, and the others may be anything. `SPAN` is 1 or 2.
     ///
     /// # Safety
-    /// [`PROBE_BACK`] + [`PROBE_AHEAD`] bytes must be readable at each of these places, and 64 at each own one.
+    /// 32 bytes must be readable at each far place, and 64 at each own one.
     #[allow(unsafe_code)]
-    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]);
+    unsafe fn compare<const SPAN: usize>(
+        self,
+        own: *const u8,
+        far: *const u8,
+        sources: &[u16; BLOCK_LEN],
+        masks: &mut [u32; BLOCK_LEN],
+    );
+
+    /// Fills `to` with `item(0)` to `item(7)`, which are called in that order.
+    fn store_eight(self, to: &mut [u16; 8], item: impl FnMut(usize) -> u16);
 
     /// How many bytes at the start are equal.
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize;
 
-    /// Follows the steps in the low nine bits of `items[start..start + BLOCK_LEN]`, each at least 1, from the item
+    /// Follows the steps, which are the bits `STEP_MASK` of `items[start..start + BLOCK_LEN]`, each at least 1, from the item
     /// `at`, which lies in that block. Moves those that it visits to `items[count..]`, where `count <= start`, and
     /// returns the new `at` and `count`. It may change all up to the end of the block.
-    fn follow(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize);
+    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize);
 }
 
-/// The bits of an item that hold its step, for [`Isa::follow`].
-pub(crate) const STEP_MASK: u32 = 0x1ff;
+/// Follows the steps of `items` from the first until `end` is reached, and moves those that it visits to the start.
+/// Returns where it arrived, and their number.
+#[inline(always)]
+pub(crate) fn follow_all<S: Isa, const STEP_MASK: u32>(isa: S, items: &mut [u32], end: usize) -> (usize, usize) {
+    let (mut at, mut count) = (0, 0);
+    for start in (0..end / BLOCK_LEN).map(|block| block * BLOCK_LEN) {
+        if at < start + BLOCK_LEN {
+            (at, count) = isa.follow::<STEP_MASK>(items, start, at, count);
+        }
+    }
+    follow_each::<STEP_MASK>(items, end, at, count)
+}
 
 /// [`Isa::follow`] one item at a time, up to any `end`.
 #[inline(always)]
-pub(crate) fn follow_each(items: &mut [u32], end: usize, mut at: usize, mut count: usize) -> (usize, usize) {
+fn follow_each<const STEP_MASK: u32>(items: &mut [u32], end: usize, mut at: usize, mut count: usize) -> (usize, usize) {
     let items = &mut items[..end];
     while let Some(&item) = items.get(at) {
         items[count] = item;

@@ -106,6 +106,11 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    fn bits(mask: Self) -> u64 {
+        (mask.0[0] & 1 | mask.0[1] & 2 | mask.0[2] & 4 | mask.0[3] & 8).into()
+    }
+
+    #[inline(always)]
     fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
         if_clear ^ ((if_set ^ if_clear) & mask)
     }
@@ -133,13 +138,13 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
-    fn store_selected(self, mask: Self, to: &mut [u32]) -> usize {
-        let (to, mut count) = (&mut to[..LANES], 0);
-        if mask.0 != [0; LANES] {
-            for lane in 0..LANES {
-                to[count] = self.0[lane];
-                count += (mask.0[lane] & 1) as usize;
-            }
+    fn store_after(self, before: Self, mask: Self, to: &mut [u32]) -> usize {
+        let (to, mut count) = (&mut to[..2 * LANES], 0);
+        for lane in 0..LANES {
+            to[count] = before.0[lane];
+            count += (mask.0[lane] & 1) as usize;
+            to[count] = self.0[lane];
+            count += 1;
         }
         count
     }
@@ -178,6 +183,12 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    fn load_byte_pairs(self, from: &[u8]) -> Lanes {
+        let from = &from.as_chunks().0[..LANES];
+        Lanes::each(|lane| u16::from_le_bytes(from[lane]).into())
+    }
+
+    #[inline(always)]
     fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes {
         Lanes::each(|lane| u32::from_le_bytes([from[lane], from[lane + 1], from[lane + 2], from[lane + 3]]))
     }
@@ -204,12 +215,18 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    unsafe fn compare(self, own: *const u8, far: *const u8, sources: &[u16; BLOCK_LEN], masks: &mut [u32; BLOCK_LEN]) {
+    unsafe fn compare<const SPAN: usize>(
+        self,
+        own: *const u8,
+        far: *const u8,
+        sources: &[u16; BLOCK_LEN],
+        masks: &mut [u32; BLOCK_LEN],
+    ) {
         const _: () = assert!(PROBE_BACK == 8 && PROBE_AHEAD == 24);
         for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
             let difference = |word: usize| {
                 // SAFETY: the caller vouches for four words at both places.
-                let read = |place: *const u8| unsafe { place.add(at + 8 * word).cast::<u64>().read_unaligned() };
+                let read = |place: *const u8| unsafe { place.add(SPAN * at + 8 * word).cast::<u64>().read_unaligned() };
                 u64::from_le(read(own) ^ read(far.wrapping_add(source.into())))
             };
             let (first, second) = (difference(1), difference(2));
@@ -218,6 +235,13 @@ impl Isa for Portable {
                 ahead_bits += difference(3).trailing_zeros();
             }
             *mask = !(0x100u64 << (ahead_bits / 8) | 0x80 >> (difference(0).leading_zeros() / 8)) as u32;
+        }
+    }
+
+    #[inline(always)]
+    fn store_eight(self, to: &mut [u16; 8], mut item: impl FnMut(usize) -> u16) {
+        for (at, to) in to.iter_mut().enumerate() {
+            *to = item(at);
         }
     }
 
@@ -233,7 +257,7 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    fn follow(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
-        follow_each(items, start + BLOCK_LEN, at, count)
+    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
+        follow_each::<STEP_MASK>(items, start + BLOCK_LEN, at, count)
     }
 }

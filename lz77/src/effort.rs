@@ -1,0 +1,77 @@
+//! How hard the matcher works: the settings that a compression level stands for.
+
+#![forbid(unsafe_code)]
+
+/// The most hash tables of one effort.
+pub(crate) const MAX_TABLES: usize = 8;
+
+/// Which positions a table remembers. All positions look it up.
+///
+/// A thinner table is faster, needs fewer slots, and offers other candidates than a full one. It finds a match a
+/// little late, which extending it backwards makes up for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stride {
+    /// Every position.
+    All = 1,
+    /// Every second.
+    Half = 2,
+    /// Every fourth.
+    Quarter = 4,
+}
+
+/// One hash table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Copied as one word, never through a high-byte register: such stores corrupt memory on some Raptor Lake CPUs.
+#[repr(align(4))]
+pub struct Table {
+    /// The bytes that are hashed at the start of a stream, from 3 to 16.
+    pub key_len: u8,
+    /// The positions that are entered.
+    pub stride: Stride,
+    /// The base-2 logarithm of its slots, if memory allows and the stream is long enough to need them.
+    pub slot_bits: u8,
+}
+
+/// Where candidates come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Nowhere: there are only literals.
+    None,
+    /// The byte before, which finds runs.
+    Runs,
+    /// One from each of these tables, which are in order of key length.
+    Tables(&'static [Table]),
+}
+
+/// How tokens are chosen among the matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parser {
+    /// Lazily, among the matches of every second position. Its tables should hold all positions.
+    Pairs,
+    /// By looking one position ahead.
+    Lazy,
+    /// By the cheapest path. Each pass after the first has the prices that the one before led to.
+    Priced {
+        /// At least 1.
+        passes: u8,
+    },
+}
+
+/// How hard to look for matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort {
+    /// Where candidates come from.
+    pub search: Search,
+    /// The keys grow or shrink together until the shortest would cost about this many bits as literals. So DNA gets
+    /// long keys, and machine code short ones.
+    pub key_bits: u8,
+    /// Inside a long match, other long matches are measured only at every this many positions. An even number
+    /// would always miss the same matches of a thin table.
+    pub long_spacing: u8,
+    /// How tokens are chosen.
+    pub parser: Parser,
+    /// No match is shorter. At least 3.
+    pub min_len: u8,
+    /// Whether the tokens will be written with the fixed codes.
+    pub fixed_codes: bool,
+}

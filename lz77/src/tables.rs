@@ -1,0 +1,98 @@
+//! Decides the sizes and key lengths of the hash tables, and owns their slots.
+
+#![forbid(unsafe_code)]
+
+use crate::effort::{MAX_TABLES, Stride, Table};
+use crate::hash::MAX_KEY_LEN;
+use crate::memory::{AllocatorRef, OutOfMemory};
+use crate::prices::ONE_BIT;
+use crate::scratch::Scratch;
+use crate::segment::Segment;
+use crate::token::MIN_MATCH;
+
+pub(crate) struct Tables {
+    /// The slots of all tables, one after another.
+    pub(crate) slots: Scratch,
+    /// The tables as they are now.
+    shapes: [Table; MAX_TABLES],
+    /// The length of stream for which they were sized, or 0 before they are set up.
+    sized_for: usize,
+    /// They hold the positions before this offset.
+    indexed: u64,
+    /// The first table's key length from the next segment on, once the data has chosen one.
+    wanted_key_len: Option<u8>,
+    /// Key lengths stay as they are before this offset.
+    settled_until: u64,
+}
+
+impl Tables {
+    pub(crate) fn new_in(byte_len: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        let (slots, shapes) =
+            (Scratch::new_in(byte_len, allocator)?, [Table { key_len: 0, stride: Stride::All, slot_bits: 0 }; _]);
+        Ok(Self { slots, shapes, sized_for: 0, indexed: 0, wanted_key_len: None, settled_until: 0 })
+    }
+
+    pub(crate) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        Ok(Self { slots: self.slots.try_clone_in(allocator)?, ..*self })
+    }
+
+    pub(crate) fn reset(&mut self) {
+        (self.sized_for, self.wanted_key_len, self.settled_until) = (0, None, 0);
+    }
+
+    /// Gets ready for `segment`. Returns the tables, and how many positions before the
+    /// segment they lack. The caller must enter those, and the segment's.
+    #[inline]
+    pub(crate) fn prepare(&mut self, segment: &Segment<'_>, plan: &[Table]) -> ([Table; MAX_TABLES], usize) {
+        let key_len = self.wanted_key_len.unwrap_or(plan[0].key_len);
+        if segment.history + segment.len > self.sized_for || key_len != self.shapes[0].key_len {
+            self.start_over(segment, plan, key_len);
+        }
+        let behind = (segment.offset - self.indexed).min(segment.history as u64) as usize;
+        // The last keys before a flush lack some of their bytes, so they are entered again later.
+        let complete = (segment.offset + segment.available as u64).saturating_sub(MAX_KEY_LEN as u64);
+        self.indexed = complete.min(segment.offset + segment.len as u64);
+        (self.shapes, behind)
+    }
+
+    /// Sets up empty tables. They grow with the stream, so that a short one clears only a few slots.
+    fn start_over(&mut self, segment: &Segment<'_>, plan: &[Table], key_len: u8) {
+        /// Each growth enters the history again, so it is by a large factor.
+        const GROWTH: usize = 4;
+        let most_slots = ((segment.history + segment.len) * GROWTH).next_power_of_two().max(512);
+        let shapes = &mut self.shapes[..plan.len()];
+        for (shape, table) in shapes.iter_mut().zip(plan) {
+            let slot_bits = table.slot_bits.min((most_slots / table.stride as usize).ilog2() as u8);
+            let key_len = (table.key_len - plan[0].key_len + key_len).min(MAX_KEY_LEN as u8);
+            *shape = Table { key_len, slot_bits, ..*table };
+        }
+        let byte_len = |shapes: &[Table]| shapes.iter().map(|table| size_of::<u16>() << table.slot_bits).sum::<usize>();
+        while byte_len(shapes) > self.slots.byte_len() {
+            // Halve the table that has the most slots for each position that it holds.
+            let roomiest = shapes.iter_mut().max_by_key(|table| (table.stride as usize) << table.slot_bits);
+            roomiest.expect("there is a table").slot_bits -= 1;
+        }
+        self.slots.halves(byte_len(shapes) / 2).fill(0);
+        self.sized_for = if most_slots >= segment.max_distance { usize::MAX } else { most_slots / 2 };
+        self.indexed = 0;
+    }
+
+    /// Chooses the key length that costs about `key_bits` as literals, given their mean price. `segment` comes next.
+    pub(crate) fn fit_keys(&mut self, segment: &Segment<'_>, key_bits: u8, mean_literal: u32) {
+        /// The shortest key has at most this many bytes.
+        const MAX_SHORT_KEY_LEN: u32 = 12;
+        /// The ideal length must pass the middle between two whole ones by this many 256ths of itself.
+        const HYSTERESIS: u32 = 16;
+        /// A change enters the history again, so the next waits for this many times as much input.
+        const SETTLING: u64 = 2;
+        if segment.offset >= self.settled_until && self.sized_for > 0 {
+            let ideal = u32::from(key_bits) * ONE_BIT * 256 / mean_literal;
+            let current = u32::from(self.shapes[0].key_len);
+            let nearest = ((ideal + 128) / 256).clamp(MIN_MATCH as u32, MAX_SHORT_KEY_LEN);
+            if nearest != current && ideal.abs_diff(current * 256) > 128 + ideal * HYSTERESIS / 256 {
+                self.wanted_key_len = Some(nearest as u8);
+                self.settled_until = segment.offset + SETTLING * segment.history as u64;
+            }
+        }
+    }
+}
