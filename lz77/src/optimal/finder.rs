@@ -101,8 +101,8 @@ impl Finder {
             let (next, number) = (self.indexed.end, (self.indexed.end - self.indexed.start) as u16);
             let piece_end = if next < start { start.min(stop) } else { stop };
             let count = (LAP_LEN - usize::from(number) % LAP_LEN).min((piece_end - next) as usize);
-            let mut batch = (next >= start).then(|| matches.batch(searched_len..searched_len + count, len));
-            self.insert(input, window.index(next)..window.index(next) + count, number, search, batch.as_mut());
+            let batch = (next >= start).then(|| matches.batch(searched_len..searched_len + count, len));
+            self.insert(input, window.index(next)..window.index(next) + count, number, search, batch);
             searched_len += if next >= start { count } else { 0 };
             self.indexed.end += count as u64;
         }
@@ -126,7 +126,7 @@ impl Finder {
         positions: Range<usize>,
         number: u16,
         search: Search,
-        batch: Option<&mut Batch<'_>>,
+        batch: Option<Batch<'_>>,
     ) {
         let Search::Trees { max_candidates } = search else {
             let slots = memory::first(&mut self.slots, Tables::slot_count(self.reach));
@@ -136,7 +136,7 @@ impl Finder {
         let number = LAP_LEN + usize::from(number) % LAP_LEN;
         let ends_lap = number + positions.len() == 2 * LAP_LEN;
         match batch {
-            Some(batch) => Trees::new(slots).insert_all(input, positions, number, max_candidates, batch),
+            Some(mut batch) => Trees::new(slots).insert_all(input, positions, number, max_candidates, &mut batch),
             None => Trees::new(slots).insert_all(input, positions, number, max_candidates, &mut Discard),
         }
         if ends_lap {

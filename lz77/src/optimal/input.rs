@@ -42,6 +42,12 @@ impl<'a, C: SearchKernel> Input<'a, C> {
         self.window_size.min(at - self.held.start)
     }
 
+    /// Whether `at` is not from before the history.
+    #[inline(always)]
+    pub(super) fn holds(&self, at: usize) -> bool {
+        at >= self.held.start
+    }
+
     #[inline(always)]
     fn array<const N: usize>(&self, at: usize) -> &[u8; N] {
         self.bytes[at..at + N].try_into().expect("the slice has the array's length")
@@ -61,7 +67,7 @@ impl<'a, C: SearchKernel> Input<'a, C> {
 
     /// How many of the next [`PROBE_LEN`] bytes match at `distance`, whether they are input or margin.
     #[inline(always)]
-    pub(super) fn probe(&self, at: usize, distance: usize) -> usize {
+    fn probe(&self, at: usize, distance: usize) -> usize {
         // With these two known, the compiler drops the checks of the slices, and shares the first between candidates.
         assert!(at < self.bytes.len() && at + PROBE_LEN <= self.bytes.len());
         assert!(distance <= at);

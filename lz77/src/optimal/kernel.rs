@@ -7,18 +7,28 @@ use core::hint::select_unpredictable;
 
 use super::input::PROBE_LEN;
 use super::matches::{Batch, Recorder};
-use crate::token::MIN_MATCH;
+use crate::token::{MAX_MATCH, MIN_MATCH};
 
 /// The candidates that the tables give for one position.
 pub(super) const CANDIDATES: usize = 8;
 
-/// Their lengths or their distances. A distance of 0 stands for no candidate.
+/// Their lengths or their distances.
 pub(super) type Candidates = [u16; CANDIDATES];
+
+/// The first of some consecutive positions.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    pub(super) at: usize,
+    pub(super) number: u16,
+    /// How far back it may copy from. Each later position reaches one byte farther, up to `max_reach`.
+    pub(super) reach: u16,
+    pub(super) max_reach: u16,
+}
 
 /// The lengths of a position's candidates, as far as they are known without reading more bytes.
 pub(super) struct Settled {
     pub(super) lens: Candidates,
-    /// Bit 2n is set if candidate n may be longer.
+    /// Bits 2n and 2n + 1 are set if candidate n may be longer.
     pub(super) open: u32,
 }
 
@@ -26,22 +36,25 @@ pub(super) trait SearchKernel {
     /// How many of the first bytes are the same.
     fn common_len(&self, a: &[u8; PROBE_LEN], b: &[u8; PROBE_LEN]) -> usize;
 
+    /// Turns the numbers of `candidates` into distances, and compares the first bytes of each but the last, whose
+    /// length is left 0. One that is out of reach gets distance 1, and so does one of a position that has no reach.
+    fn probe(&self, bytes: &[u8], start: Start, candidates: &mut [Candidates], lens: &mut [Candidates]);
+
     /// Completes the lengths that a probe gave. A match that fills the probe, and that the next position has in the
-    /// same lane, is one byte longer than there. The last lane is left empty.
+    /// same lane, is one byte longer than there.
     fn settle(
         &self,
         probed: &Candidates,
         distances: &Candidates,
         next_lens: &Candidates,
         next_distances: &Candidates,
-        max_len: u16,
     ) -> Settled;
 
     /// The greatest length, and the first lane that has it.
     fn longest(&self, lens: &Candidates) -> (u16, usize);
 
-    /// Offers each candidate in turn, and ends the position.
-    fn record(&self, lens: &Candidates, distances: &Candidates, matches: &mut Batch<'_>);
+    /// Offers the candidates of each position in turn.
+    fn record(&self, lens: &[Candidates], distances: &[Candidates], matches: &mut Batch<'_>);
 }
 
 /// Works a word at a time.
@@ -63,6 +76,19 @@ impl SearchKernel for Words {
         }
     }
 
+    fn probe(&self, bytes: &[u8], mut start: Start, candidates: &mut [Candidates], lens: &mut [Candidates]) {
+        let probe = |at: usize| bytes[at..at + PROBE_LEN].try_into().expect("the slice has the array's length");
+        for (at, (distances, lens)) in (start.at..).zip(candidates.iter_mut().zip(lens)) {
+            let all: Candidates = from_fn(|lane| start.number.wrapping_sub(distances[lane]));
+            *distances = from_fn(|lane| if all[lane].wrapping_sub(1) < start.reach { all[lane] } else { 1 });
+            for lane in 0..CANDIDATES - 1 {
+                lens[lane] = self.common_len(probe(at), probe(at - usize::from(distances[lane]))) as u16;
+            }
+            lens[CANDIDATES - 1] = 0;
+            (start.number, start.reach) = (start.number.wrapping_add(1), start.max_reach.min(start.reach + 1));
+        }
+    }
+
     #[inline(always)]
     fn settle(
         &self,
@@ -70,38 +96,44 @@ impl SearchKernel for Words {
         distances: &Candidates,
         next_lens: &Candidates,
         next_distances: &Candidates,
-        max_len: u16,
     ) -> Settled {
-        let mut open = 0;
-        let lens = from_fn(|lane| {
-            let len = if distances[lane] == 0 || lane == CANDIDATES - 1 { 0 } else { probed[lane] };
-            let (is_full, goes_on) = (usize::from(len) == PROBE_LEN, distances[lane] == next_distances[lane]);
-            open |= u32::from(is_full & !goes_on & (len < max_len)) << (2 * lane);
-            max_len.min(if is_full & goes_on { next_lens[lane] + 1 } else { len })
-        });
-        Settled { lens, open }
+        let mut settled = Settled { lens: *probed, open: 0 };
+        // No length is above the probe's, which is a power of two.
+        if usize::from(probed.iter().fold(0, |any, len| any | len)) >= PROBE_LEN {
+            for lane in 0..CANDIDATES {
+                let (is_full, goes_on) =
+                    (usize::from(probed[lane]) == PROBE_LEN, distances[lane] == next_distances[lane]);
+                settled.open |= (3 * u32::from(is_full & !goes_on)) << (2 * lane);
+                let longer = (next_lens[lane] + 1).min(MAX_MATCH as u16);
+                settled.lens[lane] = select_unpredictable(is_full & goes_on, longer, probed[lane]);
+            }
+        }
+        settled
     }
 
     #[inline(always)]
     fn longest(&self, lens: &Candidates) -> (u16, usize) {
-        let lanes = CANDIDATES as u16;
-        let best = (0..lanes).fold(0, |best, lane| best.max(lens[usize::from(lane)] * lanes + (lanes - 1 - lane)));
-        (best / lanes, usize::from(lanes - 1 - best % lanes))
+        const LANES: u16 = CANDIDATES as u16;
+        let ranks: [i16; CANDIDATES] = from_fn(|lane| (lens[lane] * LANES + (LANES - 1 - lane as u16)) as i16);
+        let best = ranks.into_iter().fold(0, i16::max) as u16;
+        (best / LANES, usize::from(LANES - 1 - best % LANES))
     }
 
     #[inline(always)]
-    fn record(&self, lens: &Candidates, distances: &Candidates, matches: &mut Batch<'_>) {
-        // Few are kept, so they are picked out first.
-        let (mut kept, mut best_len) = (0u32, MIN_MATCH as u16 - 1);
-        for (lane, &len) in lens.iter().enumerate() {
-            kept |= u32::from(len > best_len) << lane;
-            best_len = best_len.max(len);
+    fn record(&self, lens: &[Candidates], distances: &[Candidates], matches: &mut Batch<'_>) {
+        for (lens, distances) in lens.iter().zip(distances) {
+            // Few are kept, so they are picked out first.
+            let (mut kept, mut best_len) = (0u32, MIN_MATCH as u16 - 1);
+            for (lane, &len) in lens.iter().enumerate() {
+                kept |= u32::from(len > best_len) << lane;
+                best_len = best_len.max(len);
+            }
+            while kept != 0 {
+                let lane = kept.trailing_zeros() as usize % CANDIDATES;
+                matches.offer(lens[lane].into(), distances[lane].into());
+                kept &= kept - 1;
+            }
+            matches.end_position();
         }
-        while kept != 0 {
-            let lane = kept.trailing_zeros() as usize % CANDIDATES;
-            matches.offer(lens[lane].into(), distances[lane].into());
-            kept &= kept - 1;
-        }
-        matches.end_position();
     }
 }

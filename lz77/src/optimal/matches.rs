@@ -153,13 +153,33 @@ impl Recorder for Batch<'_> {
 }
 
 impl Batch<'_> {
-    /// Records a whole position, whose matches are the first `count` of `list`.
+    /// Records `count` pairs of positions with at most `max_list_len` matches each, unless room might run out. Returns
+    /// how many positions it recorded.
+    ///
+    /// `write` puts the lists of a pair at the start of the slice, and returns their lengths and the rows.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    pub(super) fn push(&mut self, list: [Match; super::kernel::CANDIDATES], count: usize, row: Row) {
-        self.lists[self.list_end..][..list.len()].copy_from_slice(&list);
-        (self.list_end, self.row) = (self.list_end + count, row);
-        self.end_position();
+    pub(super) fn write_pairs(
+        &mut self,
+        count: usize,
+        max_list_len: usize,
+        mut write: impl FnMut(usize, &mut [Match]) -> ([usize; 2], [Row; 2]),
+    ) -> usize {
+        if self.list_end + 2 * count * max_list_len > self.limit {
+            return 0;
+        }
+        let rows = self.rows[self.at..][..2 * count].as_chunks_mut().0;
+        let ends = self.starts[self.at + 1..][..2 * count].as_chunks_mut().0;
+        let mut end = self.list_end;
+        for (pair, (rows, ends)) in rows.iter_mut().zip(ends).enumerate() {
+            let lens;
+            (lens, *rows) = write(pair, &mut self.lists[end..end + 2 * max_list_len]);
+            *ends = [(end + lens[0]) as u32, (end + lens[0] + lens[1]) as u32];
+            end += lens[0] + lens[1];
+        }
+        (self.at, self.list_end, self.limit) =
+            (self.at + 2 * count, end, self.limit + 2 * count * RESERVED_PER_POSITION);
+        2 * count
     }
 }
 

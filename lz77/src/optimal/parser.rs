@@ -9,16 +9,19 @@ use core::hint::select_unpredictable;
 
 use hyflate_cpu::Cpu;
 
-use super::matches::{LANES, MAX_ROW_LEN, NONE, Row, cut_row};
+use super::matches::{LANES, MAX_ROW_LEN, Match, NONE, Row, cut_row};
 use super::{Matches, Prices, Step};
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
-use crate::token::{DISTANCE_SLOTS, MIN_MATCH};
+use crate::token::{DISTANCE_SLOTS, MAX_MATCH, MIN_MATCH};
 
 /// The base lies this far below the cost after the shortest match, so that keys have room both ways.
 pub(super) const BASE_DEPTH: u16 = 1 << 15;
 
-/// The costs after a position that a kernel may read.
-const MARGIN: usize = MAX_ROW_LEN + LANES;
+/// The lengths of a long match that are priced at once.
+pub(super) const SPAN: usize = 2 * LANES;
+
+/// The costs from a position on that a kernel may read.
+const MARGIN: usize = MAX_MATCH + SPAN;
 
 /// A length, and the key of the way that starts with it.
 #[derive(Clone, Copy)]
@@ -30,19 +33,19 @@ pub(super) struct Choice {
 /// Prices many lengths at once. `costs` starts at the position in hand, and of equal keys the longest length wins.
 pub(super) trait Kernel {
     /// The best match in `row`. It is called for every position in turn, from the last.
-    fn best_in_row(&mut self, row: Row, costs: &[u16], base: u16) -> Choice;
+    fn best_in_row(&mut self, row: &Row, costs: &[u16], base: u16) -> Choice;
 
-    /// The best of the lengths from `min_len` to `max_len`, without the price of a distance.
-    fn best_in_range(&self, min_len: usize, max_len: usize, costs: &[u16], base: u16) -> Choice;
+    /// The best of `count` lengths from `min_len` up, at most [`SPAN`], without the price of a distance.
+    fn best_in_span(&self, min_len: usize, count: usize, costs: &[u16], base: u16) -> Choice;
 }
 
 struct Portable<'a>(&'a Prices);
 
 impl Kernel for Portable<'_> {
     #[inline(always)]
-    fn best_in_row(&mut self, row: Row, costs: &[u16], base: u16) -> Choice {
+    fn best_in_row(&mut self, row: &Row, costs: &[u16], base: u16) -> Choice {
         let mut best = u32::MAX;
-        for (len, symbol) in (MIN_MATCH..).zip(row).take_while(|&(_, symbol)| symbol != NONE) {
+        for (len, symbol) in (MIN_MATCH..).zip(*row).take_while(|&(_, symbol)| symbol != NONE) {
             let distance = self.0.distance[usize::from(symbol) % DISTANCE_SLOTS];
             best = best.min(rank(self.key(len, costs, base).saturating_add(distance.into()), len));
         }
@@ -50,8 +53,8 @@ impl Kernel for Portable<'_> {
     }
 
     #[inline(always)]
-    fn best_in_range(&self, min_len: usize, max_len: usize, costs: &[u16], base: u16) -> Choice {
-        unrank((min_len..max_len + 1).fold(u32::MAX, |best, len| best.min(rank(self.key(len, costs, base), len))))
+    fn best_in_span(&self, min_len: usize, count: usize, costs: &[u16], base: u16) -> Choice {
+        unrank((min_len..min_len + count).fold(u32::MAX, |best, len| best.min(rank(self.key(len, costs, base), len))))
     }
 }
 
@@ -115,29 +118,82 @@ fn work_back(
     costs: &mut [u16],
     path: &mut [Step],
 ) {
-    let (rows, path) = (&matches.rows[start..][..data.len()], &mut path[..data.len()]);
+    let len = data.len();
+    let (rows, path, costs) = (&matches.rows[start..][..len], &mut path[..len], &mut costs[..len + MARGIN]);
     // The costs of the next three positions.
     let mut next = [0u16; MIN_MATCH];
-    for at in (0..data.len()).rev() {
-        let (left, costs) = (data.len() - at, &mut costs[at..]);
-        let base = next[MIN_MATCH - 1].wrapping_sub(BASE_DEPTH);
-        let row = if left < MAX_ROW_LEN { cut_row(rows[at], left) } else { rows[at] };
-        let Choice { mut key, len } = kernel.best_in_row(row, costs, base);
-        let mut step = Step::new(len, rows[at][len.wrapping_sub(MIN_MATCH) % LANES]);
-        if row[LANES - 1] != NONE {
-            for found in matches.list(start + at).iter().rev().take_while(|found| found.len().min(left) > MAX_ROW_LEN) {
-                let max_len = found.len().min(left);
-                let min_len = max_len.saturating_sub(prices.max_shortening).max(MAX_ROW_LEN + 1);
-                let best = kernel.best_in_range(min_len, max_len, costs, base);
-                let own_key = best.key.saturating_add(prices.distance[usize::from(found.symbol())].into());
-                step = select_unpredictable(own_key <= key, Step::new(best.len, found.symbol()), step);
-                key = key.min(own_key);
+    for_each_row_backwards(
+        rows,
+        #[inline(always)]
+        |at, row, has_long| {
+            let base = next[MIN_MATCH - 1].wrapping_sub(BASE_DEPTH);
+            let short = kernel.best_in_row(row, &costs[at..], base);
+            let (mut key, mut step) = (short.key, Step::new(short.len, row[short.len.wrapping_sub(MIN_MATCH) % LANES]));
+            if has_long {
+                (key, step) =
+                    weigh_long(&kernel, matches.list(start + at), len - at, prices, &costs[at..], base, (key, step));
             }
-        }
-        let literal_key = next[0].wrapping_add(prices.literal[usize::from(data[at])].into()).wrapping_sub(base);
-        // A tie goes to the literal, so no forbidden match can win.
-        path[at] = select_unpredictable(key < literal_key, step, Step::LITERAL);
-        costs[0] = key.min(literal_key).wrapping_add(base);
-        next = [costs[0], next[0], next[1]];
+            let literal_key = next[0].wrapping_add(prices.literal[usize::from(data[at])].into()).wrapping_sub(base);
+            // A tie goes to the literal, so no forbidden match can win.
+            path[at] = select_unpredictable(key < literal_key, step, Step::LITERAL);
+            costs[at] = key.min(literal_key).wrapping_add(base);
+            next = [costs[at], next[0], next[1]];
+        },
+    );
+}
+
+/// Visits each position with its row, cut so that no match runs past the end, and whether the row is full.
+#[inline(always)]
+fn for_each_row_backwards(rows: &[Row], mut visit: impl FnMut(usize, &Row, bool)) {
+    let near_end = rows.len().saturating_sub(MAX_ROW_LEN);
+    for at in (near_end..rows.len()).rev() {
+        visit(at, &cut_row(rows[at], rows.len() - at), false);
     }
+    // A loop of its own keeps the registers that long matches need away from the short ones.
+    let mut rest = &rows[..near_end];
+    while !rest.is_empty() {
+        while let Some((row, before)) = rest.split_last().filter(|(row, _)| row[LANES - 1] == NONE) {
+            visit(before.len(), row, false);
+            rest = before;
+        }
+        while let Some((row, before)) = rest.split_last().filter(|(row, _)| row[LANES - 1] != NONE) {
+            visit(before.len(), row, true);
+            rest = before;
+        }
+    }
+}
+
+/// Improves on the `best` key and step with the lengths in `list` that are beyond a row, up to `max_len`.
+#[inline(always)]
+fn weigh_long(
+    kernel: &impl Kernel,
+    list: &[Match],
+    max_len: usize,
+    prices: &Prices,
+    costs: &[u16],
+    base: u16,
+    mut best: (u16, Step),
+) -> (u16, Step) {
+    let costs = &costs[..MARGIN];
+    if let (0, Some(found)) = (prices.max_shortening, list.last()) {
+        let len = found.len().min(max_len).min(MAX_MATCH);
+        let key =
+            Portable(prices).key(len, costs, base).saturating_add(prices.distance[usize::from(found.symbol())].into());
+        return (key.min(best.0), select_unpredictable(key <= best.0, Step::new(len, found.symbol()), best.1));
+    }
+    for found in list.iter().rev() {
+        let mut end = found.len().min(max_len).min(MAX_MATCH) + 1;
+        let min_len = end.saturating_sub(prices.max_shortening + 1).max(MAX_ROW_LEN + 1);
+        if end <= min_len {
+            break;
+        }
+        while end > min_len {
+            let first = end.saturating_sub(SPAN).max(min_len);
+            let long = kernel.best_in_span(first, end - first, costs, base);
+            let key = long.key.saturating_add(prices.distance[usize::from(found.symbol())].into());
+            best = (key.min(best.0), select_unpredictable(key <= best.0, Step::new(long.len, found.symbol()), best.1));
+            end = first;
+        }
+    }
+    best
 }

@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use super::matches::LANES;
+use super::parser::SPAN;
 use crate::token::{
     DISTANCE_EXTRA_BITS, DISTANCE_SLOTS, END_OF_BLOCK, LENGTH_EXTRA_BITS, LITLEN_SLOTS, MAX_MATCH, length_symbol,
 };
@@ -13,8 +13,8 @@ const FORBIDDEN: u16 = u16::MAX;
 /// Prices in units of [`Self::BIT`], extra bits included.
 pub struct Prices {
     pub(super) literal: [u8; 256],
-    /// By length, with room to read a whole vector from the longest.
-    pub(super) length: [u16; MAX_MATCH + LANES],
+    /// By length, with room to read a whole span from the longest.
+    pub(super) length: [u16; MAX_MATCH + SPAN],
     /// By symbol.
     pub(super) distance: [u8; DISTANCE_SLOTS],
     pub(super) max_shortening: usize,
@@ -32,14 +32,15 @@ impl Prices {
 
     /// The table for symbols with these prices, none above [`Self::MAX`], and matches of at least `min_len` bytes.
     ///
-    /// A long match is tried with at most `max_shortening` bytes cut off its end. To cut more hardly ever pays.
+    /// A long match is tried with at most `max_shortening` bytes cut off its end. To cut more than 31 hardly ever
+    /// pays. With 0, only the longest match of a position is tried.
     pub fn new(
         litlen: &[u8; LITLEN_SLOTS],
         distance: &[u8; DISTANCE_SLOTS],
         min_len: usize,
         max_shortening: usize,
     ) -> Self {
-        let mut length = [FORBIDDEN; MAX_MATCH + LANES];
+        let mut length = [FORBIDDEN; MAX_MATCH + SPAN];
         for (len, price) in length.iter_mut().enumerate().take(MAX_MATCH + 1).skip(min_len) {
             let symbol = length_symbol(len);
             *price = (litlen[symbol] + LENGTH_EXTRA_BITS[symbol - END_OF_BLOCK] * Self::BIT).into();

@@ -11,7 +11,7 @@ use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::input::{Input, PROBE_LEN};
-use super::kernel::{CANDIDATES, Candidates, SearchKernel};
+use super::kernel::{CANDIDATES, Candidates, SearchKernel, Start};
 use super::matches::Batch;
 use crate::token::MAX_MATCH;
 
@@ -38,6 +38,8 @@ pub(super) struct Tables<'a> {
     /// For each recent number, the one that it replaced in the last table.
     links: &'a mut [u16],
     hashes: [[u32; BATCH_LEN + MAX_KEY_LEN]; 2],
+    /// Each position's slot in each table.
+    indices: [[u16; BATCH_LEN]; TABLES],
     distances: [Candidates; BATCH_LEN],
     lens: [Candidates; BATCH_LEN],
 }
@@ -52,7 +54,14 @@ impl<'a> Tables<'a> {
     pub(super) fn new(slots: &'a mut [u16]) -> Self {
         let empty = [[0; CANDIDATES]; BATCH_LEN];
         let (links, slots) = slots.split_at_mut(slots.len() / (2 * TABLES + 1));
-        Self { slots, links, hashes: [[0; BATCH_LEN + MAX_KEY_LEN]; 2], distances: empty, lens: empty }
+        Self {
+            slots,
+            links,
+            hashes: [[0; BATCH_LEN + MAX_KEY_LEN]; 2],
+            indices: [[0; BATCH_LEN]; TABLES],
+            distances: empty,
+            lens: empty,
+        }
     }
 
     /// Adds `positions`, of which the first has `number`, and records their matches unless they are only history.
@@ -62,19 +71,21 @@ impl<'a> Tables<'a> {
         input: &Input<'_, K>,
         positions: Range<usize>,
         number: u16,
-        mut matches: Option<&mut Batch<'_>>,
+        mut matches: Option<Batch<'_>>,
     ) {
         for start in positions.clone().step_by(BATCH_LEN) {
             let (len, number) =
                 (BATCH_LEN.min(positions.end - start), number.wrapping_add((start - positions.start) as u16));
             self.exchange(&input.bytes[start..][..len + MAX_KEY_LEN], number);
             if let Some(matches) = &mut matches {
-                self.check_reach(input, start, len, number);
-                self.probe(input, start, len);
+                let [reach, max_reach] = [start, start + len].map(|at| input.max_distance(at) as u16);
+                let first = Start { at: start, number, reach, max_reach };
+                input.kernel.probe(input.bytes, first, &mut self.distances[..len], &mut self.lens[..len]);
                 self.extend(input, start, len, number);
-                for (lens, distances) in self.lens[..len].iter().zip(&self.distances) {
-                    input.kernel.record(lens, distances, matches);
+                if reach == 0 {
+                    self.lens[0] = [0; CANDIDATES];
                 }
+                input.kernel.record(&self.lens[..len], &self.distances[..len], matches);
             }
         }
     }
@@ -89,7 +100,7 @@ impl<'a> Tables<'a> {
         }
         let table_len = self.slots.len() / TABLES;
         let shift = u32::BITS - table_len.ilog2();
-        for (table, slots) in self.slots.chunks_exact_mut(table_len).enumerate().take(TABLES) {
+        for (table, indices) in self.indices.iter_mut().enumerate() {
             if table > 0 {
                 (hashes, shorter) = (shorter, hashes);
                 let later = &shorter[KEY_LENS[table] - KEY_LENS[table - 1]..bytes.len()];
@@ -97,49 +108,29 @@ impl<'a> Tables<'a> {
                     *hash = (first.rotate_left(15) ^ second).wrapping_mul(MULTIPLIER);
                 }
             }
-            for (index, (&hash, replaced)) in hashes[..len].iter().zip(&mut self.distances).enumerate() {
-                let number = first_number.wrapping_add(index as u16);
-                replaced[table] = core::mem::replace(&mut slots[(hash >> shift) as usize], number);
-            }
+            indices.iter_mut().zip(&hashes[..len]).for_each(|(index, hash)| *index = (hash >> shift) as u16);
         }
+        let mut tables = self.slots.chunks_exact_mut(table_len);
+        let mut tables: [_; TABLES] = from_fn(|_| &mut tables.next().expect("there are so many")[..table_len]);
         let ring_mask = self.links.len() - 1;
-        for (number, replaced) in (usize::from(first_number)..).zip(&self.distances[..len]) {
-            self.links[number & ring_mask] = replaced[TABLES - 1];
-        }
-    }
-
-    /// Turns numbers into distances, and those out of reach into 1, which is quick to rule out.
-    #[inline(always)]
-    fn check_reach(&mut self, input: &Input<'_, impl SearchKernel>, start: usize, len: usize, first_number: u16) {
-        let (mut numbers, mut reach) = ([first_number; CANDIDATES], [input.max_distance(start) as u16; CANDIDATES]);
-        let max_reach = input.max_distance(start + len) as u16;
-        for distances in &mut self.distances[..len] {
-            let all: Candidates = from_fn(|lane| numbers[lane].wrapping_sub(distances[lane]));
-            *distances = from_fn(|lane| if all[lane] <= reach[lane] { all[lane] } else { reach[lane].min(1) });
-            (numbers, reach) =
-                (from_fn(|lane| numbers[lane].wrapping_add(1)), from_fn(|lane| max_reach.min(reach[lane] + 1)));
-        }
-    }
-
-    /// Compares the first bytes of each candidate.
-    #[inline(always)]
-    fn probe(&mut self, input: &Input<'_, impl SearchKernel>, start: usize, len: usize) {
-        for (at, (lens, distances)) in (start..).zip(self.lens[..len].iter_mut().zip(&self.distances)) {
-            for table in 0..TABLES {
-                lens[table] = input.probe(at, distances[table].into()) as u16;
+        for (index, replaced) in self.distances[..len].iter_mut().enumerate() {
+            let number = first_number.wrapping_add(index as u16);
+            for (table, slots) in tables.iter_mut().enumerate() {
+                replaced[table] = core::mem::replace(&mut slots[usize::from(self.indices[table][index])], number);
             }
+            self.links[usize::from(number) & ring_mask] = replaced[TABLES - 1];
         }
     }
 
     /// Works back through a batch. It completes the long matches, and carries the longest match of each position to
-    /// the one before, for as long as the bytes go on matching.
+    /// the one before, for as long as the bytes go on matching. A match may run into the margin: the parser cuts it.
     #[inline(always)]
     fn extend(&mut self, input: &Input<'_, impl SearchKernel>, start: usize, len: usize, first_number: u16) {
         let (mut next_lens, mut next_distances) = ([0; CANDIDATES], [0; CANDIDATES]);
-        let mut carried = Carried { len: 0, distance: 0 };
+        let mut carried = Carried::NOTHING;
         for (index, (lens, distances)) in self.lens[..len].iter_mut().zip(&mut self.distances).enumerate().rev() {
             let at = start + index;
-            let settled = input.kernel.settle(lens, distances, &next_lens, &next_distances, input.max_len(at) as u16);
+            let settled = input.kernel.settle(lens, distances, &next_lens, &next_distances);
             (*lens, next_lens, next_distances) = (settled.lens, settled.lens, *distances);
             carried = carried.extended_to(at, input);
             if settled.open != 0 {
@@ -166,11 +157,13 @@ struct Carried {
 }
 
 impl Carried {
+    const NOTHING: Self = Self { len: 0, distance: 1 };
+
     /// The same match from one byte earlier, at `at`.
     #[inline(always)]
     fn extended_to(self, at: usize, input: &Input<'_, impl SearchKernel>) -> Self {
-        let in_reach = self.distance.wrapping_sub(1) < input.max_distance(at);
-        let extends = in_reach & (input.bytes[at] == input.bytes[at - self.distance]);
+        let from = at - self.distance;
+        let extends = input.holds(from) & (input.bytes[at] == input.bytes[from]);
         Self { len: select_unpredictable(extends, MAX_MATCH.min(self.len + 1), 0), ..self }
     }
 
@@ -200,7 +193,7 @@ fn complete(
             (distance, len) = (distances[lane], input.common_len(at, distances[lane].into(), PROBE_LEN) as u16);
         }
         lens[lane] = len;
-        open &= open - 1;
+        open &= !(3 << (2 * lane));
     }
 }
 
@@ -213,7 +206,7 @@ fn look_further(
     mut distance: u16,
     links: &[u16],
 ) -> Carried {
-    let mut best = Carried { len: 0, distance: 0 };
+    let mut best = Carried::NOTHING;
     for _ in 0..MAX_HOPS {
         let next = number.wrapping_sub(links[usize::from(number.wrapping_sub(distance)) & (links.len() - 1)]);
         if next <= distance || usize::from(next) > input.max_distance(at) || best.len == MAX_MATCH {

@@ -134,6 +134,8 @@ impl Chunk {
     /// Parses the chunk for the first time, under prices that adapt as it goes.
     fn sketch(&mut self, data: &[u8], effort: &Effort) {
         let path = memory::first(&mut self.path, data.len());
+        // Whole long matches give nearly the same counts, and later parses can cut them.
+        let rough = if effort.final_passes > 0 { Effort { max_shortening: 0, ..*effort } } else { *effort };
         let mut recent = Histogram::EMPTY;
         for (index, (data, path)) in data.chunks(SKETCH_LEN).zip(path.chunks_mut(SKETCH_LEN)).enumerate() {
             let model = match (effort.dynamic_codes, index) {
@@ -142,7 +144,7 @@ impl Chunk {
                 // A little of the guess keeps a symbol that has gone out of use from being priced out for good.
                 (true, _) => Model::guess(data).toward(&Model::of_histogram(&recent), 7),
             };
-            self.parser.parse(&self.matches, index * SKETCH_LEN, data, &model.prices(effort), path);
+            self.parser.parse(&self.matches, index * SKETCH_LEN, data, &model.prices(&rough), path);
             recent.litlen.iter_mut().chain(&mut recent.distance).for_each(|count| *count = *count * 5 / 8);
             count_symbols(path, data, &mut recent);
         }
@@ -201,7 +203,9 @@ impl Chunk {
 
     /// Parses a block under the real lengths of its codewords, for as long as that gains.
     fn fit_to_codes(&mut self, index: usize, data: &[u8], effort: &Effort) -> Codes {
-        let mut best = Codes::shaped(self.cpu, &self.parts[index].histogram, effort.shaping_rounds);
+        // A code that prices just one more parse is not worth shaping.
+        let first_rounds = if effort.final_passes == 1 { 0 } else { effort.shaping_rounds };
+        let mut best = Codes::shaped(self.cpu, &self.parts[index].histogram, first_rounds);
         for _ in 0..effort.final_passes {
             let histogram = self.try_model(index, data, &Model::of_code(&best.lengths), effort);
             let codes = Codes::shaped(self.cpu, &histogram, effort.shaping_rounds);

@@ -7,7 +7,7 @@ use hyflate_cpu::Avx2;
 use super::load;
 use crate::optimal::Prices;
 use crate::optimal::matches::{LANES, NONE, Row};
-use crate::optimal::parser::{BASE_DEPTH, Choice, Kernel};
+use crate::optimal::parser::{BASE_DEPTH, Choice, Kernel, SPAN};
 use crate::token::MIN_MATCH;
 
 pub(in crate::optimal) struct Vectors<'a> {
@@ -29,52 +29,56 @@ impl<'a> Vectors<'a> {
 
 impl Kernel for Vectors<'_> {
     #[inline(always)]
-    fn best_in_row(&mut self, row: Row, _: &[u16], base: u16) -> Choice {
+    fn best_in_row(&mut self, row: &Row, _: &[u16], base: u16) -> Choice {
         // SAFETY: `self` was made from the proof of AVX2.
         unsafe {
             let nearest = _mm256_set1_epi16(base.wrapping_add(BASE_DEPTH) as i16);
             let below = _mm256_permute2x128_si256::<0x20>(nearest, self.row_costs);
             self.row_costs = _mm256_alignr_epi8::<14>(self.row_costs, below);
 
-            let symbols = load(&row);
+            let symbols = load(row);
             let [low, high] = self.distances;
             let is_high = _mm_slli_epi16::<3>(symbols);
             let distances = _mm_blendv_epi8(_mm_shuffle_epi8(low, symbols), _mm_shuffle_epi8(high, symbols), is_high);
             let missing = _mm256_cvtepi8_epi16(_mm_cmpeq_epi8(symbols, _mm_set1_epi8(NONE as i8)));
             let prices = _mm256_adds_epu16(_mm256_or_si256(_mm256_cvtepu8_epi16(distances), missing), self.row_lengths);
 
-            let keys = _mm256_adds_epu16(_mm256_sub_epi16(self.row_costs, _mm256_set1_epi16(base as i16)), prices);
+            let base = _mm256_sub_epi16(nearest, _mm256_set1_epi16(BASE_DEPTH as i16));
+            let keys = _mm256_adds_epu16(_mm256_sub_epi16(self.row_costs, base), prices);
             let least = least(keys);
-            let winners = _mm256_movemask_epi8(_mm256_cmpeq_epi16(keys, _mm256_broadcastw_epi16(least))) as u32;
-            let lane = (31 - winners.leading_zeros()) / 2;
+            let lane = (equal_bytes(keys, least).leading_zeros() / 2) ^ (LANES as u32 - 1);
             Choice { key: _mm_cvtsi128_si32(least) as u16, len: MIN_MATCH + lane as usize }
         }
     }
 
     #[inline(always)]
-    fn best_in_range(&self, min_len: usize, max_len: usize, costs: &[u16], base: u16) -> Choice {
-        const LANE_NUMBERS: [u16; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+    fn best_in_span(&self, min_len: usize, count: usize, costs: &[u16], base: u16) -> Choice {
+        /// From the right place, it has 0 in the first so many lanes and the highest key in the rest.
+        const MASKS: [[u16; SPAN]; 2] = [[0; SPAN], [u16::MAX; SPAN]];
+        let (costs, prices) = (&costs[min_len..][..SPAN], &self.prices.length[min_len..][..SPAN]);
+        let mask = &MASKS.as_flattened()[SPAN - count.min(SPAN)..];
         // SAFETY: `self` was made from the proof of AVX2.
         unsafe {
-            let (base, max_lens) = (_mm256_set1_epi16(base as i16), _mm256_set1_epi16(max_len as i16));
-            let mut lens = _mm256_add_epi16(load(&LANE_NUMBERS), _mm256_set1_epi16(min_len as i16));
-            let (mut best_keys, mut best_lens) = (_mm256_set1_epi16(-1), lens);
-            let mut len = min_len;
-            while len <= max_len {
-                let prices = _mm256_or_si256(load(&self.prices.length[len..]), _mm256_cmpgt_epi16(lens, max_lens));
-                let keys = _mm256_adds_epu16(_mm256_sub_epi16(load(&costs[len..]), base), prices);
-                best_keys = _mm256_min_epu16(best_keys, keys);
-                best_lens = _mm256_blendv_epi8(best_lens, lens, _mm256_cmpeq_epi16(best_keys, keys));
-                lens = _mm256_add_epi16(lens, _mm256_set1_epi16(LANES as i16));
-                len += LANES;
-            }
-            let least_key = least(best_keys);
-            let winners =
-                _mm256_and_si256(best_lens, _mm256_cmpeq_epi16(best_keys, _mm256_broadcastw_epi16(least_key)));
-            let longest = !_mm_cvtsi128_si32(least(_mm256_xor_si256(winners, _mm256_set1_epi16(-1)))) as u16;
-            Choice { key: _mm_cvtsi128_si32(least_key) as u16, len: longest.into() }
+            let base = _mm256_set1_epi16(base as i16);
+            let low = _mm256_adds_epu16(_mm256_sub_epi16(load(costs), base), _mm256_or_si256(load(prices), load(mask)));
+            let (costs, prices, mask) = (&costs[LANES..], &prices[LANES..], &mask[LANES..]);
+            let high =
+                _mm256_adds_epu16(_mm256_sub_epi16(load(costs), base), _mm256_or_si256(load(prices), load(mask)));
+            let least = least(_mm256_min_epu16(low, high));
+            let winners = u64::from(equal_bytes(low, least)) | u64::from(equal_bytes(high, least)) << 32;
+            Choice { key: _mm_cvtsi128_si32(least) as u16, len: min_len + (winners | 1).ilog2() as usize / 2 }
         }
     }
+}
+
+/// A bit for each byte of the lanes that equal the lowest lane of `key`.
+///
+/// # Safety
+/// AVX2 must be present.
+#[inline(always)]
+unsafe fn equal_bytes(lanes: __m256i, key: __m128i) -> u32 {
+    // SAFETY: the caller vouches for AVX2.
+    unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi16(lanes, _mm256_broadcastw_epi16(key))) as u32 }
 }
 
 /// The least of all lanes, in the lowest.
