@@ -1,13 +1,17 @@
 //! The checksums of the zlib and gzip formats.
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod adler_avx512;
 mod combine;
 
 pub use combine::{adler32_combine, crc32_combine};
 
+use self::combine::ADLER_MODULUS;
 use crate::Format;
 use hyflate_cpu::Cpu;
+
+/// Below this, a vector kernel takes longer to add up its lanes than a plain loop takes in all.
+const MIN_VECTOR_LEN: usize = 16;
 
 /// Continues the Adler-32 `seed` over `data`. The checksum of no data is 1.
 pub fn adler32(seed: u32, data: &[u8]) -> u32 {
@@ -16,7 +20,13 @@ pub fn adler32(seed: u32, data: &[u8]) -> u32 {
 
 #[allow(unused_variables, reason = "only x86-64 has a choice")]
 fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
-    #[cfg(target_arch = "x86_64")]
+    if data.len() < MIN_VECTOR_LEN {
+        let (sum, total) = data.iter().fold((seed & 0xffff, seed >> 16), |(sum, total), &byte| {
+            (sum + u32::from(byte), total + sum + u32::from(byte))
+        });
+        return (total % ADLER_MODULUS) << 16 | (sum % ADLER_MODULUS);
+    }
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if let Some(avx512) = cpu.avx512() {
         return adler_avx512::adler32(avx512, seed, data);
     }

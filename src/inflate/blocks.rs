@@ -93,6 +93,7 @@ impl Blocks {
         if pause >= Pause::Codes { Err(Stop::Pause) } else { Ok(()) }
     }
 
+    #[inline]
     pub fn position(&self) -> Position<'_> {
         let state = &self.state;
         let symbol = |written: usize, remaining: usize| Place::Symbol {
@@ -257,7 +258,7 @@ impl State {
                     if self.remaining == 0 { Step::Litlen } else { Step::Match }
                 }
                 _ => {
-                    if !options.count_symbols {
+                    if output.room() >= fast::MIN_ROOM && !options.count_symbols {
                         match fast::run(Cpu::at_most(options.max_tier), tables, reader, output, options.exact_output) {
                             Exit::Symbol => {}
                             Exit::TooFar => return Err(Cause::DistanceTooFar.into()),

@@ -91,6 +91,7 @@ impl CodeLengths {
     }
 
     /// The literal/length code and the distance code, which are empty until the header is complete.
+    #[inline]
     pub fn codes(&self) -> (&[u8], &[u8]) {
         match self.next {
             Next::Nothing => self.lens[..self.litlen_count + self.distance_count].split_at(self.litlen_count),

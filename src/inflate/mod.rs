@@ -1,7 +1,7 @@
 //! The decompressor.
 //!
 //! [`Decompressor`] walks the framing and hands the DEFLATE data to `blocks`, a state machine that can stop at any
-//! bit. Away from the ends of the buffers, `blocks` leaves the symbols to the loop in `fast`.
+//! bit. That is the careful path. It leaves all the symbols that it can to `fast`, which runs on the steps in `table`.
 
 mod bits;
 mod blocks;

@@ -88,8 +88,9 @@ impl Window {
         self.len = self.size.min(self.len + data.len());
         let bytes = first(&mut self.bytes, self.len.next_power_of_two() + PADDING);
         bytes[self.head..][..to_end.len()].copy_from_slice(to_end);
-        bytes[..wrapped.len()].copy_from_slice(wrapped);
-        if self.len == self.size {
+        // The ring has just become full, or its start has changed.
+        if self.len == self.size && (self.head < PADDING || self.head + to_end.len() == self.size) {
+            bytes[..wrapped.len()].copy_from_slice(wrapped);
             bytes.copy_within(..PADDING, self.size);
         }
         self.head = (self.head + data.len()) & (self.size - 1);

@@ -31,6 +31,7 @@ impl Decompressor {
     /// assert_eq!(&output[..written], b"one block more");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[inline]
     pub fn position(&self) -> Position<'_> {
         let position = self.blocks.position();
         let place = match self.stream.phase {

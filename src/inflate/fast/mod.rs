@@ -1,4 +1,4 @@
-//! Decodes symbols at full speed while both buffers have room to spare.
+//! Decodes symbols by table: with wide copies while both buffers have room to spare, and exactly near their ends.
 //!
 //! It stops before the end of the block and before any invalid symbol, and leaves those to the careful path.
 
@@ -24,6 +24,9 @@ use super::table::{NARROW, Tables, WIDE};
 
 /// How much of the output is set aside at a time to keep its edge exact: little at first, for short blocks.
 const BACKUP_LENS: core::ops::RangeInclusive<usize> = 1024..=8192;
+
+/// With less room than this, a step is unlikely to fit.
+pub(super) const MIN_ROOM: usize = 2;
 
 /// Where the careful path takes over.
 #[derive(Clone, Copy, PartialEq, Eq)]

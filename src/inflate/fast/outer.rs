@@ -54,7 +54,7 @@ pub(super) fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
         ring_shift: ring.head.wrapping_sub(start.addr()),
         ring_mask: ring.mask,
         oldest: -(output.window.len() as isize),
-        constants: [0, BitReader::BITS_AFTER_REFILL.into()],
+        constants: (0, BitReader::BITS_AFTER_REFILL.into()),
     };
     let cursor = Cursor {
         bits: reader.held.bits << SPENT_BITS,

@@ -56,7 +56,7 @@ pub(super) struct Bounds {
     pub oldest: isize,
     /// Zero and [`BitReader::BITS_AFTER_REFILL`], for instructions that take no constant.
     #[allow(dead_code, reason = "only assembly reads it")]
-    pub constants: [u64; 2],
+    pub constants: (u64, u64),
 }
 
 /// A step whose input has been used and whose `advance` has been promised, but which a plain copy cannot carry out.

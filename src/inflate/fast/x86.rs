@@ -1,6 +1,9 @@
-//! The inner loop of `steps` for x86-64 with BMI2, instruction for instruction.
+//! The inner loop of `steps` for x86-64 with AVX2 and BMI2.
 //!
-//! It needs every register, and compiled from Rust it spills some and lengthens the chain.
+//! It needs every register, and compiled from Rust it spills some and lengthens the chain. Copies of 64 bytes in one
+//! AVX-512 register are no faster, and neither is prefetching the output.
+//!
+//! The operands are named after the fields of [`Cursor`]. `reach` is the distance, negated. `p`, `t` and `u` are scratch.
 
 use core::arch::asm;
 use core::mem::offset_of;
@@ -25,17 +28,18 @@ macro_rules! refill {
     };
 }
 
-/// The chain comes first, since the CPU serves older instructions first. Leaves `out` at the target of the copy.
+/// Uses up the entry and writes the literals, which leaves `out` at the target of the copy. What the chain needs comes
+/// first, since the CPU serves older instructions first.
 macro_rules! decode {
     () => {
         "
         mov {entry}, [{table} + {offset}]
-        movzx {p:e}, word ptr [{table} + {offset} + 6]
-        movzx {u:e}, byte ptr [{table} + {offset} + 3]
+        movzx {p:e}, word ptr [{table} + {offset} + 6]       // next
+        movzx {u:e}, byte ptr [{table} + {offset} + 3]       // advance
         add {promised}, {u}
-        movzx {u:e}, byte ptr [{table} + {offset} + 1]
-        movsx {reach}, word ptr [{table} + {offset} + 4]
-        movzx {offset:e}, byte ptr [{table} + {offset} + 2]
+        movzx {u:e}, byte ptr [{table} + {offset} + 1]       // shift
+        movsx {reach}, word ptr [{table} + {offset} + 4]     // base
+        movzx {offset:e}, byte ptr [{table} + {offset} + 2]  // skip
         rorx {t}, {bits}, {SPENT_BITS}
         shrx {bits}, {bits}, {entry}
         mov {table:e}, {entry:e}
@@ -45,7 +49,7 @@ macro_rules! decode {
         sub {count:e}, {entry:e}
 
         bzhi {t:e}, {t:e}, {entry:e}
-        shrx {t:e}, {t:e}, {u:e}
+        shrx {t:e}, {t:e}, {u:e}                             // the tail, which is 0 if `table` is for distances
         mov [{out}], {reach:l}
         sub {reach}, {t}
         and {t:e}, {INDEX_MASK}
@@ -57,21 +61,17 @@ macro_rules! decode {
     };
 }
 
-/// Jumps out if a plain copy will not do. With a full window no distance is too far, and with an empty one there is no
-/// ring to read from.
+/// Jumps out if a plain copy will not do. Near the start of the output, it also leaves the source in `t`, and there
+/// is a form for each state of the window: with a full one no distance is too far, and an empty one has no ring.
 macro_rules! check {
     (far) => {
-        "
-        lea {p}, [{promised} + {reach}]
-        cmp {p}, {out}
-        jg 3f
-        "
+        concat!("lea {p}, [{promised} + {reach}]", check!(@jump))
     };
     (full) => {
-        concat!(check!(@ring), check!(@valid))
+        concat!(check!(@ring), "add {p}, {promised}", check!(@jump))
     };
     (partial) => {
-        concat!(check!(@ring), "cmp {u}, [{bounds} + {OLDEST}]", check!(@too_far), check!(@valid))
+        concat!(check!(@ring), "cmp {u}, [{bounds} + {OLDEST}]", check!(@too_far))
     };
     (empty) => {
         concat!(
@@ -81,10 +81,10 @@ macro_rules! check {
             cmp {t}, [{bounds} + {START}]
             cmovl {t}, [{bounds} + {RING}]
             ",
-            check!(@too_far),
-            check!(@valid)
+            check!(@too_far)
         )
     };
+    // Leaves in `p` how many bytes at the source are the right ones, negated.
     (@ring) => {
         "
         lea {t}, [{out} + {reach}]
@@ -99,18 +99,22 @@ macro_rules! check {
         cmovl {p}, {u}
         "
     };
+    // None are right if the flags say "less", but a step with only a length does not mind.
     (@too_far) => {
-        "
-        cmovl {p}, [{bounds} + {ZERO_AT}]
-        test {entry:e}, {HALF}
-        cmovnz {p}, {reach}
-        "
+        concat!(
+            "
+            cmovl {p}, [{bounds} + {ZERO_AT}]
+            test {entry:e}, {HALF}
+            cmovnz {p}, {reach}
+            add {p}, {promised}
+            ",
+            check!(@jump)
+        )
     };
-    (@valid) => {
+    (@jump) => {
         "
-        add {p}, {promised}
         cmp {p}, {out}
-        jg 3f
+        jg 5f
         "
     };
 }
@@ -126,43 +130,43 @@ macro_rules! source {
 
 macro_rules! copy {
     (narrow, $source:expr) => {
-        concat!("vmovdqu {v:y}, [", $source, "]\n vmovdqu [{out}], {v:y} /* {w} */\n")
+        concat!("vmovdqu {v}, [", $source, "]\n vmovdqu [{out}], {v}\n")
     };
     (wide, $source:expr) => {
-        concat!("vmovdqu {w:y}, [", $source, " + 32]\n", copy!(narrow, $source), "vmovdqu [{out} + 32], {w:y}\n")
+        concat!("vmovdqu {w}, [", $source, " + 32]\n", copy!(narrow, $source), "vmovdqu [{out} + 32], {w}\n")
     };
 }
 
 macro_rules! step {
-    ($reach:ident, $copy:ident) => {
+    ($place:ident, $width:ident) => {
         concat!(
             decode!(),
-            check!($reach),
-            copy!($copy, source!($reach)),
-            "test {entry:e}, {HALF}\n cmovz {out}, {promised}\n"
+            check!($place),
+            copy!($width, source!($place)),
+            "test {entry:e}, {HALF}\n cmovz {out}, {promised}"
         )
     };
 }
 
 macro_rules! run {
-    ($reach:ident, $copy:ident, $cursor:ident, $bounds:ident) => {{
+    ($place:ident, $width:ident, $cursor:ident, $bounds:ident) => {{
         let (entry, reach): (u64, isize);
         asm!(
-            "jmp 5f",
+            "jmp 3f",
             ".p2align 5",
             "2:",
             refill!(),
-            "5:",
-            step!($reach, $copy),
-            step!($reach, $copy),
+            "3:",
+            step!($place, $width),
+            step!($place, $width),
             "cmp {input}, [{bounds} + {LAST_INPUT}]",
             "ja 4f",
             "cmp {out}, [{bounds} + {LAST_OUT}]",
             "jbe 2b",
             "4:",
             "xor {entry:e}, {entry:e}",
-            "3:",
-            "/* {START} {RING} {RING_SHIFT} {RING_MASK} {OLDEST} {ZERO_AT} */",
+            "5:",
+            "// Not used by every form: {w} {START} {RING} {RING_SHIFT} {RING_MASK} {OLDEST} {ZERO_AT}",
             bits = inout(reg) $cursor.bits,
             count = inout(reg) $cursor.count,
             input = inout(reg) $cursor.input,
@@ -190,18 +194,21 @@ macro_rules! run {
             RING_SHIFT = const offset_of!(Bounds, ring_shift),
             RING_MASK = const offset_of!(Bounds, ring_mask),
             OLDEST = const offset_of!(Bounds, oldest),
- ZERO_AT = const offset_of!(Bounds, constants),
- REFILLED_AT = const offset_of!(Bounds, constants) + 8,
+            ZERO_AT = const offset_of!(Bounds, constants.0),
+            REFILLED_AT = const offset_of!(Bounds, constants.1),
             options(nostack),
         );
-        (entry != 0).then_some(Unfinished { entry: Entry::new(entry), distance: reach.unsigned_abs() })
+        (entry != 0).then_some(Unfinished { entry: Entry::new(entry), distance: -reach as usize })
     }};
 }
 
 hyflate_cpu::for_avx2! {
+    /// # Safety
+    /// As for [`Steps::run`].
     #[inline]
     unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(cursor: &mut Cursor, bounds: &Bounds) -> Option<Unfinished> {
-        // SAFETY: this reads and writes what the portable loop does, and the two literals of an unfinished step.
+        // SAFETY: this reads and writes where the portable loop may, and the literals of an unfinished step are within
+        // that step's margin.
         unsafe {
             match (COPY_LEN, IS_NEAR, bounds.oldest.unsigned_abs()) {
                 (NARROW, false, _) => run!(far, narrow, cursor, bounds),

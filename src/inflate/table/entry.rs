@@ -15,7 +15,8 @@
 //!
 //! The input from bit `shift` to bit `bits` is the step's *tail*: the extra bits, or the second literal's codeword.
 //! The distance is `base` plus the tail. The last two rows look like overlapping matches, so one test finds all three.
-//! No field overflows when entries are added, which is how they are joined.
+//! A step with only a length also has the flag [`HALF`], in a spare bit of `shift`. No field overflows when
+//! entries are added, which is how they are joined.
 
 #![forbid(unsafe_code)]
 
@@ -23,7 +24,7 @@ use crate::inflate::bits::low_bits;
 use crate::inflate::symbols::Range;
 
 /// How many bits index the distance table.
-pub(in crate::inflate) const DISTANCE_BITS: usize = 8;
+pub(super) const DISTANCE_BITS: usize = 8;
 /// The flag of a step with only a length. It is also how far the distance table is from the other, in bytes.
 pub(in crate::inflate) const HALF: usize = 1 << 14;
 /// Where a step without a match copies from: far enough back that the CPU has finished storing there.
@@ -95,7 +96,7 @@ impl Entry {
         ((self.packed() >> 32) as u16).wrapping_neg() as usize
     }
 
-    /// The mask that makes a byte offset into the next step's table, and thereby also names that table.
+    /// The mask that makes a byte offset into the next step's table.
     #[inline(always)]
     pub const fn next(&self) -> usize {
         (self.packed() >> 48) as usize
@@ -113,7 +114,9 @@ const fn pack(bits: usize, shift: usize, skip: usize, advance: usize, base: usiz
         + ((next as u64) << 48)
 }
 
+/// The end of the block, an invalid symbol, or a codeword longer than the index.
 pub(super) const OTHER: Packed = pack(0, 31, 0, 255, 0, 0);
+/// The same in the distance table, where the length is already promised. Its `shift` keeps it from being joined.
 pub(super) const OTHER_DISTANCE: Packed = pack(0, 31, 0, 0, 0, 0);
 /// What to add to a [`length`] whose distance is left to the next step.
 pub(super) const NO_DISTANCE: Packed = pack(0, 0, 0, 0, IDLE_DISTANCE, offset_mask(DISTANCE_BITS)) + HALF as u64;
@@ -141,6 +144,7 @@ pub(super) const fn length(length: usize, bits: usize) -> Packed {
     pack(bits, bits, 0, length, 0, 0)
 }
 
+/// A length that is too long for a step's copy, or whose extra bits do not fit the index.
 #[inline(always)]
 pub(super) const fn rare_length(range: Range, len: usize) -> Packed {
     pack(len + range.extra_bits as usize, len, 0, 255, 0, range.base as usize)

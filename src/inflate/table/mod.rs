@@ -13,7 +13,7 @@ pub(super) use entry::{Entry, HALF, offset_mask};
 use self::canonical::Canonical;
 use self::entry::DISTANCE_BITS;
 use super::Cause;
-use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
+use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, MAX_CODE_LEN, Symbol};
 
 /// The most bits that index the literal/length table. One more would crowd the window out of the first-level cache.
 pub(super) const MAX_LITLEN_BITS: usize = 11;
@@ -43,7 +43,8 @@ const _: () = assert!(core::mem::offset_of!(Tables, distance_steps) == HALF);
 
 pub(super) static FIXED: Tables = {
     let mut tables = Tables::EMPTY;
-    assert!(tables.build(&FIXED_LITLEN_LENS, &FIXED_DISTANCE_LENS).is_ok());
+    assert!(tables.litlen_code.build(&FIXED_LITLEN_LENS) && tables.distance_code.build(&FIXED_DISTANCE_LENS));
+    tables.fill(MAX_LITLEN_BITS, NARROW);
     tables
 };
 
@@ -60,35 +61,25 @@ impl Tables {
 
     /// After an error the tables must not be used.
     #[inline(always)]
-    pub const fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), Cause> {
+    pub fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), Cause> {
         if !self.litlen_code.build(litlen_lens) {
             return Err(Cause::BadLiteralLengthCode);
         }
         if !self.distance_code.build(distance_lens) {
             return Err(Cause::BadDistanceCode);
         }
-        self.choose_sizes(litlen_lens);
-        self.fill_distance_steps();
-        self.fill_litlen_steps();
+        // A codeword of n bits stands for about one symbol in 2^n, so a block with only short ones is short itself.
+        let litlen_bits = self.litlen_code.longest(MIN_LITLEN_BITS, MAX_LITLEN_BITS);
+        let is_wide = litlen_bits == MAX_LITLEN_BITS && has_many_long_matches(litlen_lens);
+        self.fill(litlen_bits, if is_wide { WIDE } else { NARROW });
         Ok(())
     }
 
-    /// A codeword of n bits stands for about one symbol in 2^n. So the code tells how long the block is at least, and
-    /// how common long matches are.
     #[inline(always)]
-    const fn choose_sizes(&mut self, litlen_lens: &[u8]) {
-        /// The symbols for lengths from 35 to 66.
-        const MIDDLING: core::ops::Range<usize> = 273..277;
-        /// Their share, of 2^15, from which the mispredictions saved pay for wider copies.
-        const WIDE_SHARE: u32 = 1 << 9;
-
-        self.litlen_bits = self.litlen_code.longest(MIN_LITLEN_BITS, MAX_LITLEN_BITS);
-        let (mut share, mut symbol) = (0, MIDDLING.start);
-        while symbol < MIDDLING.end && symbol < litlen_lens.len() {
-            share += (1 << 15 >> litlen_lens[symbol]) & 0x7fff;
-            symbol += 1;
-        }
-        self.copy_len = if share >= WIDE_SHARE { WIDE } else { NARROW };
+    const fn fill(&mut self, litlen_bits: usize, copy_len: usize) {
+        (self.litlen_bits, self.copy_len) = (litlen_bits, copy_len);
+        self.fill_distance_steps();
+        self.fill_litlen_steps();
     }
 
     #[inline(always)]
@@ -113,4 +104,16 @@ impl Tables {
     pub fn distance(&self, bits: u64) -> (Symbol, u32) {
         self.distance_code.decode(bits).map_or((Symbol::Invalid, 1), |(symbol, len)| (Symbol::distance(symbol), len))
     }
+}
+
+/// Whether the mispredictions that [`WIDE`] copies save are worth their cost.
+#[inline(always)]
+fn has_many_long_matches(litlen_lens: &[u8]) -> bool {
+    /// The symbols for lengths from 35 to 66.
+    const SYMBOLS: core::ops::Range<usize> = 273..277;
+    /// They must be at least one symbol in this many.
+    const RARITY: u32 = 64;
+
+    let lens = litlen_lens.iter().take(SYMBOLS.end).skip(SYMBOLS.start).filter(|&&len| len != 0);
+    lens.map(|&len| 1 << MAX_CODE_LEN >> len).sum::<u32>() >= (1 << MAX_CODE_LEN) / RARITY
 }
