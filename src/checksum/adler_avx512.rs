@@ -56,7 +56,8 @@ hyflate_cpu::for_avx512! {
         add_row(load(rest));
 
         let sum = _mm512_reduce_add_epi64(sums) as u64;
-        let padded = ROW_LEN as u64 * _mm512_reduce_add_epi64(earlier) as u64 + _mm512_reduce_add_epi32(weighted) as u64;
+        let earlier = _mm512_reduce_add_epi64(earlier) as u64;
+        let padded = ROW_LEN as u64 * earlier + _mm512_reduce_add_epi32(weighted) as u64;
         // Each byte counts once for itself, and not for the padding after it.
         let total = padded + sum - sum * (ROW_LEN - rest.len()) as u64;
         let (old_sum, old_total) = (u64::from(checksum & 0xffff), u64::from(checksum >> 16));

@@ -9,7 +9,8 @@ use super::Stop;
 /// Bits that were taken from the input and not yet used.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Held {
-    /// The next bit is the lowest. Between calls, those above `count` are zero; during one they may be the input's next.
+    /// The next bit is the lowest. Between calls, those above `count` are zero; during one they may be the input's
+    /// next.
     pub bits: u64,
     pub count: u32,
 }

@@ -145,12 +145,12 @@ impl CodeLengths {
             return Err(Cause::BadCodeLengthCode);
         }
         let mut codeword = 0u8;
-        for len in 1..=MAX_SMALL_LEN {
+        for (len, mut set) in sets.into_iter().enumerate().skip(1) {
             self.small_table.copy_within(..1 << (len - 1), 1 << (len - 1));
-            while sets[len] != 0 {
+            while set != 0 {
                 let slot = usize::from(REVERSED_BYTES[usize::from(codeword)]) % SMALL_SLOTS;
-                self.small_table[slot] = Run::new(sets[len].trailing_zeros() as usize, len as u8);
-                sets[len] &= sets[len] - 1;
+                self.small_table[slot] = Run::new(set.trailing_zeros() as usize, len as u8);
+                set &= set - 1;
                 codeword = codeword.wrapping_add(1 << (8 - len));
             }
         }

@@ -41,8 +41,8 @@ pub struct DecompressOptions {
     /// Whether to keep the gzip header. Its extra field, name and comment are each kept up to 65,535 bytes, which
     /// come on top of the decompressor's own memory.
     pub keep_gzip_header: bool,
-    /// Whether the call that completes the stream adds its output to the [history](crate::Decompressor::history), as all
-    /// others do. Without that, a stream that takes one call needs no window.
+    /// Whether the call that completes the stream adds its output to the [history](crate::Decompressor::history), as
+    /// all others do. Without that, a stream that takes one call needs no window.
     pub keep_final_output: bool,
     /// Whether the output slice past the reported bytes must stay as it was. If not, it may be used as scratch space,
     /// which is slightly faster.

@@ -203,7 +203,8 @@ impl Recipe {
     }
 }
 
-/// A complete code, made by splitting leaves, over some of `count` symbols. It has the end of the block, if that is one.
+/// A complete code, made by splitting leaves, over some of `count` symbols. It has the end of the block, if that is
+/// one.
 fn random_code(rng: &mut Rng, count: usize) -> Vec<u8> {
     let (mut leaves, wanted, deep_odds) = (vec![1, 1], 2 + rng.size(count - 2), rng.range(1..=20));
     while leaves.len() < wanted {

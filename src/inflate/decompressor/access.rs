@@ -45,8 +45,8 @@ impl Decompressor {
     }
 
     /// The latest output, up to the size of the window, in two parts: the older and the newer. It starts with the
-    /// dictionary. A call that meets a fault adds nothing to it, and the one that completes the stream does so only with
-    /// [`keep_final_output`](crate::DecompressOptions::keep_final_output).
+    /// dictionary. A call that meets a fault adds nothing to it, and the one that completes the stream does so only
+    /// with [`keep_final_output`](crate::DecompressOptions::keep_final_output).
     pub fn history(&self) -> (&[u8], &[u8]) {
         self.window.parts()
     }

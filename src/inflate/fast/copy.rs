@@ -74,8 +74,8 @@ unsafe fn stamp(target: *mut u8, len: usize, mut pattern: Pattern, mut stride: u
     }
 }
 
-/// For each short distance: the factor that repeats its bytes across a word, and how many bytes of a chunk of such words
-/// are whole periods.
+/// For each short distance: the factor that repeats its bytes across a word, and how many bytes of a chunk of such
+/// words are whole periods.
 static PERIODS: [(u64, u8); 8] = {
     let (mut periods, mut distance) = ([(0, 0); 8], 1);
     while distance < 8 {

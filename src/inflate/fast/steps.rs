@@ -1,5 +1,5 @@
-//! The inner loop, in portable form. Its speed is that of one chain: look up an entry, shift its bits out, mask the next
-//! index. Everything else hangs off that chain, and no branch depends on whether a step is a literal or a match.
+//! The inner loop, in portable form. Its speed is that of one chain: look up an entry, shift its bits out, mask the
+//! next index. Everything else hangs off that chain, and no branch depends on whether a step is a literal or a match.
 
 use core::hint::select_unpredictable;
 
@@ -73,8 +73,8 @@ pub(super) trait Steps: Copy {
     /// `IS_NEAR` is for the first 32 KiB of the output, where a match may reach into the window or too far.
     ///
     /// # Safety
-    /// `cursor` was within `bounds`, has been refilled, and is at an entry of its tables, which were built for `COPY_LEN`. Unless `IS_NEAR`, it
-    /// is at least 32 KiB into the output.
+    /// `cursor` was within `bounds`, has been refilled, and is at an entry of its tables, which were built for
+    /// `COPY_LEN`. Unless `IS_NEAR`, it is at least 32 KiB into the output.
     unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
         self,
         cursor: &mut Cursor,

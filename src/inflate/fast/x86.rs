@@ -3,7 +3,8 @@
 //! It needs every register, and compiled from Rust it spills some and lengthens the chain. Copies of 64 bytes in one
 //! AVX-512 register are no faster, and neither is prefetching the output.
 //!
-//! The operands are named after the fields of [`Cursor`]. `reach` is the distance, negated. `p`, `t` and `u` are scratch.
+//! The operands are named after the fields of [`Cursor`]. `reach` is the distance, negated. `p`, `t` and `u` are
+//! scratch.
 
 use core::arch::asm;
 use core::mem::offset_of;
@@ -206,7 +207,10 @@ hyflate_cpu::for_avx2! {
     /// # Safety
     /// As for [`Steps::run`].
     #[inline]
-    unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(cursor: &mut Cursor, bounds: &Bounds) -> Option<Unfinished> {
+    unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
+        cursor: &mut Cursor,
+        bounds: &Bounds,
+    ) -> Option<Unfinished> {
         // SAFETY: this reads and writes where the portable loop may, and the literals of an unfinished step are within
         // that step's margin.
         unsafe {

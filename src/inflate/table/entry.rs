@@ -7,7 +7,7 @@
 //! |---|---|---|---|---|---|---|
 //! | One literal | its codeword | the same | 1 | 1 | 512 - the literal | literal/length |
 //! | Two literals | both codewords | the first | 2 | 2 | 512 - the first | literal/length |
-//! | A whole match | all of it | all but the distance's extra bits | 0 | its length | of the distance | literal/length |
+//! | A whole match | all of it | up to the last extra bits | 0 | its length | of the distance | literal/length |
 //! | Only a length | with its extra bits | the same | 0 | the length | 512 | distance |
 //! | Only a distance | with its extra bits | its codeword | 0 | 0 | of the distance | literal/length |
 //! | A rare length | with its extra bits | its codeword | 0 | 255 | 0 | the length's base |

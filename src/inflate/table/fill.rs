@@ -1,7 +1,7 @@
 //! Fills the step tables from the canonical codes.
 //!
-//! A codeword of n bits owns every slot whose lowest n bits it is. The slot's other bits, the *spare* ones, are the start
-//! of what follows it in the input. Where they say enough about that, the slot gets an entry for both.
+//! A codeword of n bits owns every slot whose lowest n bits it is. The slot's other bits, the *spare* ones, are the
+//! start of what follows it in the input. Where they say enough about that, the slot gets an entry for both.
 
 #![forbid(unsafe_code)]
 
