@@ -95,6 +95,9 @@ fn level_6(bench: &Bench, rows: &mut Rows) -> Result<()> {
 
 fn level_1(bench: &Bench, rows: &mut Rows) -> Result<()> {
     let [ours, igzip] = bench.race(["hyflate -1 -p2 -c input", "igzip -1 -T2 -c input"], Output::Gzip)?;
+    if (0.1..1.3).contains(&igzip.cores) {
+        println!("igzip kept one core busy. Debian's has no threads: put a build with threads first on PATH.");
+    }
     rows.at_least("Level 1, 2 threads: speed over igzip -1 -T2", igzip.seconds / ours.seconds, 1.0);
     rows.figure("Level 1, 2 threads: size over igzip -1 -T2", ours.len as f64 / igzip.len as f64);
     Ok(())

@@ -32,7 +32,7 @@ pub enum Output {
 pub struct Best {
     pub seconds: f64,
     /// How many cores were busy on average. A system may keep a short process's threads on one.
-    cores: f64,
+    pub cores: f64,
     /// The length of the output.
     pub len: u64,
 }
