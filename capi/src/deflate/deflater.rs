@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use core::ffi::c_int;
+use core::ffi::{c_int, c_ulong};
 use core::ptr;
 
 use hyflate::{
@@ -91,16 +91,17 @@ impl Deflater {
         let history = &mut window[..self.compressor.history().len()];
         history.copy_from_slice(self.compressor.history());
         self.reset(stream);
-        match self.options().format {
-            Format::Raw => self.set_dictionary(stream, history),
-            _ => Code::Ok,
-        }
+        let is_refused = self.options().format == Format::Raw && self.compressor.set_dictionary(history).is_err();
+        if is_refused { Code::StreamError } else { Code::Ok }
     }
 
     pub(super) fn set_dictionary(&mut self, stream: &mut z_stream, dictionary: &[u8]) -> Code {
         if self.compressor.set_dictionary(dictionary).is_err() {
             return Code::StreamError;
         }
+        // zlib counts the part of a dictionary that it uses as input.
+        let used_len = dictionary.len().min(self.options().window_bits.size());
+        stream.total_in = stream.total_in.wrapping_add(used_len as c_ulong);
         self.publish_checksum(stream);
         Code::Ok
     }
