@@ -213,7 +213,7 @@ int inflateInit2_(z_streamp strm, int windowBits, const char *version, int strea
  *   Z_TREES   also returns after each block's header
  *
  * data_type is set to the number of bits taken and not yet used, plus 64 from the last block's header on, plus 128
- * at a Z_BLOCK stop, plus 256 at a stop after a block's header. */
+ * if the call ended just after a block or the header, plus 256 at a stop after a block's header. */
 int inflate(z_streamp strm, int flush);
 
 /* Frees the stream. */

@@ -107,8 +107,7 @@ fn read_step(choices: &mut Choices, files: &mut [File; 2], data_len: usize) {
         6 | 7 => {
             let (target, whence) = (choices.below(data_len + 1) as c_long, choices.pick(&[SEEK_SET, SEEK_CUR]));
             let offset = if whence == SEEK_SET { target } else { target - files[0].tell() };
-            // zlib's versions differ in what is left of the end-of-file state after a seek.
-            agree(files, |file| (file.clear_error(), file.seek(offset, whence)));
+            agree(files, |file| file.seek(offset, whence));
         }
         8 => _ = agree(files, |file| (file.rewind(), file.eof(), file.direct())),
         9 => {

@@ -113,7 +113,8 @@ fn begin(choices: &mut Choices, sides: &mut [Side; 2], dictionary: &[u8]) {
 fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary: &[u8]) {
     let (max_piece, max_room) = (choices.pick(&[3, 300, 100_000]), choices.pick(&[3, 700, 100_000]));
     let flushes = choices.pick(&[&[Z_NO_FLUSH][..], &[Z_BLOCK], &[Z_TREES], &[0, 2, Z_FINISH, Z_BLOCK, Z_TREES]]);
-    let mut end = 0;
+    // After a `Z_FINISH`, it is open whether there is a window.
+    let (mut end, has_window) = (0, !flushes.contains(&Z_FINISH));
     for count in 0.. {
         // The pieces grow, so that a long stream ends in good time.
         end = input.len().min(end + choices.size(max_piece + count * count / 64));
@@ -145,7 +146,7 @@ fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary
         }
         match ours.code {
             Code::StreamEnd => {
-                if flush != Z_FINISH && choices.one_in(2) {
+                if has_window {
                     agree(sides, |side| side.stream.dictionary());
                 }
                 agree(sides, |side| (side.stream.raw.data_type, side.call(input, 9, flush)));
@@ -158,17 +159,17 @@ fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary
                 }
             }
             _ if is_settled && !is_paused && end == input.len() => return,
-            _ if !meddle(choices, sides, &input[..end], is_paused, flush) => return,
+            _ if !meddle(choices, sides, &input[..end], is_paused, has_window) => return,
             _ => {}
         }
     }
 }
 
 /// Perhaps makes one of the other calls. Returns whether decoding can go on.
-fn meddle(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], is_paused: bool, flush: c_int) -> bool {
+fn meddle(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], is_paused: bool, has_window: bool) -> bool {
     match choices.below(40) {
         0 => sides.iter_mut().for_each(|side| side.stream = side.stream.copy().unwrap()),
-        1 if flush != Z_FINISH => _ = agree(sides, |side| side.stream.dictionary()),
+        1 if has_window => _ = agree(sides, |side| side.stream.dictionary()),
         2 => sides.iter_mut().for_each(|side| (side.stream.raw.total_in, side.stream.raw.total_out) = (0, 0)),
         3..8 if is_paused => {
             let bit_count = sides[0].stream.raw.data_type & 7;
@@ -179,7 +180,7 @@ fn meddle(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], is_paused:
             let call = agree(sides, |side| side.stream.sync(&input[side.at..]));
             sides.iter_mut().for_each(|side| side.at += call.consumed);
             if call.code == Code::DataError {
-                assert_eq!(agree(sides, |side| side.stream.call(b"x", 9, flush).code), Code::StreamError);
+                assert_eq!(agree(sides, |side| side.stream.call(b"x", 9, Z_NO_FLUSH).code), Code::StreamError);
                 return false;
             }
         }

@@ -6,7 +6,8 @@ use core::ffi::{CStr, c_int, c_long};
 use core::ptr;
 
 use hyflate::{
-    AllocatorRef, Cause, DecompressOptions, Decompressor, Format, OutOfMemory, Pause, Place, Status, WindowBits,
+    AllocatorRef, BlockType, Cause, DecompressOptions, Decompressor, Format, OutOfMemory, Pause, Place, Status,
+    WindowBits,
 };
 
 use crate::state::Engine;
@@ -128,13 +129,14 @@ impl Inflater {
             Z_TREES => Pause::Codes,
             _ => Pause::Never,
         };
-        let checksum = self.decompressor.checksum();
+        let (checksum, place) = (self.decompressor.checksum(), self.decompressor.position().place);
         let Step { consumed, written, outcome } = Step::take(&mut self.decompressor, input, output, pause);
         stream.advance(consumed, written);
         if self.decompressor.checksum() != checksum || self.needs_dictionary {
             self.publish_checksum(stream);
         }
-        stream.data_type = self.data_type();
+        let was_in_block = matches!(place, Place::BlockStart | Place::Symbol { .. } | Place::Stored { .. });
+        stream.data_type = self.data_type(was_in_block || self.needs_dictionary || consumed + written > 0);
         self.needs_dictionary = false;
         match outcome {
             Ok(Status::Finished) => Code::StreamEnd,
@@ -161,10 +163,14 @@ impl Inflater {
     }
 
     #[inline]
-    fn data_type(&self) -> c_int {
+    fn data_type(&self, has_moved: bool) -> c_int {
         let position = self.decompressor.position();
+        let is_reading_codes =
+            position.block_type == Some(BlockType::Dynamic) && position.literal_length_code.is_empty();
         let place = match position.place {
             Place::BlockBoundary => AT_BLOCK_BOUNDARY,
+            // Whatever the flush, zlib also says so when the input runs out just there, as it does after a sync flush.
+            Place::BlockHeader if has_moved && !is_reading_codes => AT_BLOCK_BOUNDARY,
             Place::BlockStart => AFTER_BLOCK_HEADER,
             _ => 0,
         };
