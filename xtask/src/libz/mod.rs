@@ -4,7 +4,7 @@
 //! object, in which every symbol but zlib's is made local. Both libraries are made of that object, which also lets
 //! `libz.a` go into a program that has a Rust runtime of its own.
 
-mod exports;
+pub mod exports;
 
 use std::ffi::OsString;
 use std::fs;

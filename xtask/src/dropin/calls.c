@@ -1,0 +1,85 @@
+/* Prints what zlib answers where only C can ask: variable arguments, the gzgetc macro, longjmp and struct layouts. */
+
+#include <setjmp.h>
+#include <stdio.h>
+#include <zlib.h>
+
+#define SHOW(expression) printf("%s = %ld\n", #expression, (long)(expression))
+
+static int forward(gzFile file, const char *format, ...) {
+    va_list args;
+    int result;
+    va_start(args, format);
+    result = gzvprintf(file, format, args);
+    va_end(args);
+    return result;
+}
+
+static void files(void) {
+    char line[80];
+    unsigned long hash = 0;
+    int byte, code;
+    gzFile file = gzopen("calls.gz", "wb9");
+
+    SHOW(gzprintf(file, "%s %d %.2f\n", "text", -7, 0.5));
+    SHOW(forward(file, "%5000d|%c\n", 1, 'x'));
+    SHOW(gzprintf(file, "%s", ""));
+    SHOW(gzseek(file, 40000, SEEK_CUR));
+    SHOW(gzprintf(file, "after %c zeros", 0));
+    SHOW(gzclose(file));
+    SHOW(gzprintf(NULL, "nowhere"));
+
+    file = gzopen("calls.gz", "rb");
+    SHOW(gzprintf(file, "not for writing"));
+    printf("%s", gzgets(file, line, sizeof line));
+    SHOW(gzungetc('!', file));
+    while ((byte = gzgetc(file)) >= 0)
+        hash = hash * 31 + byte + gztell(file);
+    SHOW(hash);
+    SHOW(gzeof(file));
+    printf("[%s]\n", gzerror(file, &code));
+    SHOW(gzclose(file));
+}
+
+static jmp_buf escape;
+
+static unsigned jump_out(void *unused, unsigned char **input) {
+    longjmp(escape, 1);
+}
+
+static int print(void *unused, unsigned char *output, unsigned len) {
+    return printf("%.*s\n", (int)len, output) < 0;
+}
+
+/* pigz reports errors from its callbacks in this way. */
+static void leaving_a_callback(void) {
+    static unsigned char window[1 << 15], stored[] = {1, 2, 0, 0xfd, 0xff, 'o', 'k'};
+    static z_stream stream;
+
+    SHOW(inflateBackInit(&stream, 15, window));
+    if (setjmp(escape) == 0)
+        inflateBack(&stream, jump_out, NULL, print, NULL);
+    stream.next_in = stored;
+    stream.avail_in = sizeof stored;
+    SHOW(inflateBack(&stream, jump_out, NULL, print, NULL));
+    SHOW(inflateBackEnd(&stream));
+}
+
+#define PLACE(type, field) SHOW(offsetof(type, field))
+
+static void layouts(void) {
+    SHOW(sizeof(z_stream)), SHOW(sizeof(gz_header)), SHOW(sizeof(struct gzFile_s)), SHOW(zlibCompileFlags() & 0xff);
+    PLACE(z_stream, avail_in), PLACE(z_stream, total_in), PLACE(z_stream, next_out), PLACE(z_stream, avail_out);
+    PLACE(z_stream, total_out), PLACE(z_stream, msg), PLACE(z_stream, zalloc), PLACE(z_stream, zfree);
+    PLACE(z_stream, opaque), PLACE(z_stream, data_type), PLACE(z_stream, adler);
+    PLACE(gz_header, time), PLACE(gz_header, xflags), PLACE(gz_header, os), PLACE(gz_header, extra);
+    PLACE(gz_header, extra_len), PLACE(gz_header, extra_max), PLACE(gz_header, name), PLACE(gz_header, name_max);
+    PLACE(gz_header, comment), PLACE(gz_header, comm_max), PLACE(gz_header, hcrc), PLACE(gz_header, done);
+}
+
+int main(void) {
+    files();
+    leaving_a_callback();
+    layouts();
+    return 0;
+}
