@@ -230,7 +230,8 @@ int inflateCopy(z_streamp dest, z_streamp source);
 /* Gives the dictionary: after Z_NEED_DICT, where the wrong one is Z_DATA_ERROR, or to a raw stream at any time. */
 int inflateSetDictionary(z_streamp strm, const Bytef *dictionary, uInt dictLength);
 
-/* Copies out the window, at most 32768 bytes, and its length. Either may be Z_NULL. */
+/* Copies out the window, at most 32768 bytes, and its length. Either may be Z_NULL. The call that ends a zlib or gzip
+ * stream adds nothing to the window. */
 int inflateGetDictionary(z_streamp strm, Bytef *dictionary, uInt *dictLength);
 
 /* Names the place for the gzip header, after Init or Reset. It must live until its `done` is set. */

@@ -12,6 +12,7 @@ use crate::{Call, Choices, Header, OURS, Settings, Stream, ZLIB};
 
 /// The bits of `data_type` that say that the call paused.
 const PAUSED: c_int = 128 | 256;
+const IN_LAST_BLOCK: c_int = 64;
 
 /// A stream from either library, and the dictionary that it needs.
 pub fn make_stream(choices: &mut Choices, settings: Settings, with_dictionary: bool) -> (Vec<u8>, Vec<u8>) {
@@ -85,7 +86,7 @@ pub fn compare(choices: &mut Choices) {
         };
         assert_eq!(agree(sides, |side| side.stream.inflate_reset_to(window)), Code::Ok);
         begin(choices, sides, &dictionary);
-        decode(choices, sides, &input, &dictionary);
+        decode(choices, sides, &input, &dictionary, window);
     }
 }
 
@@ -110,7 +111,7 @@ fn begin(choices: &mut Choices, sides: &mut [Side; 2], dictionary: &[u8]) {
     sides[0].stream.raw.adler = sides[1].stream.raw.adler;
 }
 
-fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary: &[u8]) {
+fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary: &[u8], window: c_int) {
     let (max_piece, max_room) = (choices.pick(&[3, 300, 100_000]), choices.pick(&[3, 700, 100_000]));
     let flushes = choices.pick(&[&[Z_NO_FLUSH][..], &[Z_BLOCK], &[Z_TREES], &[0, 2, Z_FINISH, Z_BLOCK, Z_TREES]]);
     // After a `Z_FINISH`, it is open whether there is a window.
@@ -146,7 +147,7 @@ fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary
         }
         match ours.code {
             Code::StreamEnd => {
-                if has_window {
+                if has_window && window < 0 {
                     agree(sides, |side| side.stream.dictionary());
                 }
                 agree(sides, |side| (side.stream.raw.data_type, side.call(input, 9, flush)));
@@ -159,24 +160,35 @@ fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary
                 }
             }
             _ if is_settled && !is_paused && end == input.len() => return,
-            _ if !meddle(choices, sides, &input[..end], is_paused, has_window) => return,
+            _ if !meddle(choices, sides, &input[..end], has_window, is_paused, window) => return,
             _ => {}
         }
     }
 }
 
 /// Perhaps makes one of the other calls. Returns whether decoding can go on.
-fn meddle(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], is_paused: bool, has_window: bool) -> bool {
+fn meddle(
+    choices: &mut Choices,
+    sides: &mut [Side; 2],
+    input: &[u8],
+    has_window: bool,
+    is_paused: bool,
+    window: c_int,
+) -> bool {
     match choices.below(40) {
         0 => sides.iter_mut().for_each(|side| side.stream = side.stream.copy().unwrap()),
-        1 if has_window => _ = agree(sides, |side| side.stream.dictionary()),
+        // zlib leaves out of its window the output of a call that reads a checksum.
+        1 if has_window && sides[1].stream.raw.data_type & IN_LAST_BLOCK == 0 => {
+            _ = agree(sides, |side| side.stream.dictionary())
+        }
         2 => sides.iter_mut().for_each(|side| (side.stream.raw.total_in, side.stream.raw.total_out) = (0, 0)),
         3..8 if is_paused => {
             let bit_count = sides[0].stream.raw.data_type & 7;
             let bits = c_int::from(input[sides[0].at - 1]) >> (8 - bit_count);
             agree(sides, |side| (side.stream.inflate_prime(-1, 0), side.stream.inflate_prime(bit_count, bits)));
         }
-        8 if is_paused => {
+        // zlib's versions differ in whether a window size that came from the header outlasts this.
+        8 if is_paused && window % 16 != 0 => {
             let call = agree(sides, |side| side.stream.sync(&input[side.at..]));
             sides.iter_mut().for_each(|side| side.at += call.consumed);
             if call.code == Code::DataError {

@@ -85,6 +85,8 @@ pub(super) struct Inflater {
     pub(super) header: *mut gz_header,
     /// Whether the last `inflate` returned `Z_NEED_DICT`.
     needs_dictionary: bool,
+    /// Whether it ended within a block, which may then end without any input or output.
+    is_in_block: bool,
 }
 
 impl Engine for Inflater {
@@ -97,6 +99,7 @@ impl Inflater {
             decompressor: Decompressor::new_in(options, heap)?,
             header: ptr::null_mut(),
             needs_dictionary: false,
+            is_in_block: false,
         })
     }
 
@@ -117,7 +120,7 @@ impl Inflater {
     pub(super) fn restart(&mut self, stream: &mut z_stream, reset: impl FnOnce(&mut Decompressor)) -> Code {
         reset(&mut self.decompressor);
         self.decompressor.set_keep_gzip_header(false);
-        (self.header, self.needs_dictionary) = (ptr::null_mut(), false);
+        (self.header, self.needs_dictionary, self.is_in_block) = (ptr::null_mut(), false, false);
         Self::start(stream, self.decompressor.options());
         Code::Ok
     }
@@ -129,14 +132,18 @@ impl Inflater {
             Z_TREES => Pause::Codes,
             _ => Pause::Never,
         };
-        let (checksum, place) = (self.decompressor.checksum(), self.decompressor.position().place);
+        if self.decompressor.options().format == Some(Format::Raw) {
+            // As in zlib, only a raw stream has a window after its end, and `Z_FINISH` keeps it from getting one.
+            let has_window = self.decompressor.history() != (&[][..], &[][..]);
+            self.decompressor.set_keep_final_output(has_window || flush != Z_FINISH);
+        }
+        let checksum = self.decompressor.checksum();
         let Step { consumed, written, outcome } = Step::take(&mut self.decompressor, input, output, pause);
         stream.advance(consumed, written);
         if self.decompressor.checksum() != checksum || self.needs_dictionary {
             self.publish_checksum(stream);
         }
-        let was_in_block = matches!(place, Place::BlockStart | Place::Symbol { .. } | Place::Stored { .. });
-        stream.data_type = self.data_type(was_in_block || self.needs_dictionary || consumed + written > 0);
+        stream.data_type = self.data_type(self.is_in_block || self.needs_dictionary || consumed + written > 0);
         self.needs_dictionary = false;
         match outcome {
             Ok(Status::Finished) => Code::StreamEnd,
@@ -163,8 +170,9 @@ impl Inflater {
     }
 
     #[inline]
-    fn data_type(&self, has_moved: bool) -> c_int {
+    fn data_type(&mut self, has_moved: bool) -> c_int {
         let position = self.decompressor.position();
+        self.is_in_block = matches!(position.place, Place::BlockStart | Place::Symbol { .. } | Place::Stored { .. });
         let is_reading_codes =
             position.block_type == Some(BlockType::Dynamic) && position.literal_length_code.is_empty();
         let place = match position.place {

@@ -1,5 +1,7 @@
 //! What programs rely on when they decompress.
 
+use std::ffi::c_long;
+
 use capi_differential::whole::inflate_back;
 use capi_differential::{OURS, Settings, Stream, ZLIB};
 use hyflate_capi::{Code, Z_BLOCK, Z_FINISH, Z_FULL_FLUSH, Z_NO_FLUSH, Z_SYNC_FLUSH, Z_TREES};
@@ -126,8 +128,8 @@ fn the_mark_locates_a_match_that_the_output_cut_short() {
     for room in 1..300 {
         let [ours, zlib] = [&OURS, &ZLIB].map(|library| {
             let mut inflater = Stream::inflater(library, -15);
-            let consumed = inflater.call(&stream, room, Z_NO_FLUSH).consumed as i64;
-            let (mark, unused_bits) = (inflater.mark() as i64, i64::from(inflater.raw.data_type & 63));
+            let consumed = inflater.call(&stream, room, Z_NO_FLUSH).consumed as c_long;
+            let (mark, unused_bits) = (inflater.mark(), c_long::from(inflater.raw.data_type & 63));
             (consumed * 8 - unused_bits - (mark >> 16), mark & 0xffff)
         });
         assert_eq!(ours, zlib, "room {room}");
