@@ -24,7 +24,7 @@ pub enum Stride {
 // Copied as one word, never through a high-byte register: such stores corrupt memory on some Raptor Lake CPUs.
 #[repr(align(4))]
 pub struct Table {
-    /// The bytes that are hashed at the start of a stream, from 3 to 16.
+    /// The bytes that are hashed at the start of a stream, from 3 to 32.
     pub key_len: u8,
     /// The positions that are entered.
     pub stride: Stride,
@@ -68,6 +68,8 @@ pub struct Effort {
     /// Inside a long match, other long matches are measured only at every this many positions. An even number
     /// would always miss the same matches of a thin table.
     pub long_spacing: u8,
+    /// Whether a match is followed back to its start, however far that is. Otherwise it gains at most 7 bytes.
+    pub follows_back: bool,
     /// How tokens are chosen.
     pub parser: Parser,
     /// No match is shorter. At least 3.

@@ -4,23 +4,22 @@
 
 use crate::vector::{BLOCK_LEN, Isa, WINDOWS_READ};
 
-/// The longest key.
-pub(crate) const MAX_KEY_LEN: usize = 16;
+/// The longest key. Of more than 16 bytes, only four words are hashed, spread evenly.
+pub(crate) const MAX_KEY_LEN: usize = 32;
 /// Hashes are made this many at a time, so that they stay in the first-level cache beside a table.
 pub(crate) const BATCH_LEN: usize = 4 * BLOCK_LEN;
 /// Odd numbers with well mixed bits, one for each word of a key.
-const MULTIPLIERS: [u32; MAX_KEY_LEN / 4] = [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f];
+const MULTIPLIERS: [u32; 4] = [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f];
 
 /// Hashes the keys at the first `len` positions of `bytes`, rounded up to whole blocks, and at most [`BATCH_LEN`].
 /// Calls `take` with the first position of each vector of hashes, and with that vector. The top bits are the best.
 #[inline(always)]
 pub(crate) fn hash_keys<S: Isa>(isa: S, key_len: u8, bytes: &[u8], len: usize, take: impl FnMut(usize, S::V)) {
-    let spare_bits = 8 * u32::from(key_len.wrapping_neg() % 4);
     match key_len.div_ceil(4) {
-        1 => hash_words::<S, 1>(isa, spare_bits, bytes, len, take),
-        2 => hash_words::<S, 2>(isa, spare_bits, bytes, len, take),
-        3 => hash_words::<S, 3>(isa, spare_bits, bytes, len, take),
-        _ => hash_words::<S, 4>(isa, spare_bits, bytes, len, take),
+        1 => hash_words::<S, 1>(isa, key_len, bytes, len, take),
+        2 => hash_words::<S, 2>(isa, key_len, bytes, len, take),
+        3 => hash_words::<S, 3>(isa, key_len, bytes, len, take),
+        _ => hash_words::<S, 4>(isa, key_len, bytes, len, take),
     }
 }
 
@@ -28,11 +27,14 @@ pub(crate) fn hash_keys<S: Isa>(isa: S, key_len: u8, bytes: &[u8], len: usize, t
 #[inline(always)]
 fn hash_words<S: Isa, const WORDS: usize>(
     isa: S,
-    spare_bits: u32,
+    key_len: u8,
     bytes: &[u8],
     len: usize,
     mut take: impl FnMut(usize, S::V),
 ) {
+    let key_len = usize::from(key_len).min(MAX_KEY_LEN);
+    let (gap, spare_bits) =
+        if WORDS == 4 && key_len > 16 { ((key_len - 4) / 3, 0) } else { (4, 8 * (4 * WORDS - key_len)) };
     let last_multiplier = isa.splat(MULTIPLIERS[WORDS - 1] << spare_bits);
     for block in (0..BATCH_LEN).step_by(BLOCK_LEN).take_while(|&block| block < len) {
         let bytes = &bytes[block..block + BLOCK_LEN + MAX_KEY_LEN + WINDOWS_READ];
@@ -40,7 +42,7 @@ fn hash_words<S: Isa, const WORDS: usize>(
             let mut sum = isa.splat(0);
             for word in 0..WORDS {
                 let multiplier = if word == WORDS - 1 { last_multiplier } else { isa.splat(MULTIPLIERS[word]) };
-                let window = bytes[at + 4 * word..].first_chunk().expect("the block has a margin");
+                let window = bytes[at + gap * word..].first_chunk().expect("the block has a margin");
                 sum = sum + isa.windows(window) * multiplier;
             }
             take(block + at, sum);

@@ -117,7 +117,7 @@ impl Matcher {
             || if effort.fixed_codes { Some(Prices::fixed()) } else { self.recent.prices() },
         );
         if let Some(prices) = prices.as_ref().filter(|_| self.recent.is_telling()) {
-            self.tables.fit_keys(segment, effort.key_bits, prices.mean_literal);
+            self.tables.fit_keys(segment, effort.key_bits, prices);
         }
         let is_guess = prices.is_none();
         let prices = prices.unwrap_or_else(|| {
@@ -126,6 +126,9 @@ impl Matcher {
                 || Prices::guess(&segment.ahead()[..segment.len]),
             )
         });
+        if is_guess {
+            self.tables.guess_keys(&prices);
+        }
         let (len, token_count) = if effort.parser == Parser::Pairs {
             let (keys, tokens) = (self.find::<S, 2>(isa, segment, effort), Token::as_bits_mut(tokens));
             pairs::parse(isa, segment, &prices, effort.min_len.into(), keys, tokens)
@@ -145,7 +148,8 @@ impl Matcher {
     fn find<S: Isa, const SPAN: usize>(&mut self, isa: S, segment: &Segment<'_>, effort: &Effort) -> &mut [u32] {
         let keys = self.found.words(segment.padded_count(SPAN));
         let candidates = self.spare.halves(keys.len());
-        let probe = Probe::<SPAN> { merge: false, stride: 1, long_spacing: effort.long_spacing };
+        let Effort { long_spacing, follows_back, .. } = *effort;
+        let probe = Probe::<SPAN> { merge: false, stride: 1, long_spacing, follows_back };
         if let Search::Tables(plan) = effort.search {
             let (tables, behind) = self.tables.prepare(segment, plan);
             let mut used = 0;

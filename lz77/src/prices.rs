@@ -11,25 +11,27 @@ use crate::vector::{Isa, Vector};
 
 /// Prices are in eighths of a bit.
 pub(crate) const ONE_BIT: u32 = 8;
+/// Turns a logarithm into a price.
+const LOG_SHIFT: u32 = LOG_FRACTION_BITS - ONE_BIT.ilog2();
 /// The most that a symbol is priced at, so that one that was not seen can still be tried.
 const MAX_SYMBOL_BITS: u32 = 13;
 // The literals of the longest match must cost less than half the range of the priced parser's 16-bit costs.
-const _: () = assert!((MAX_MATCH as u32 + 4) * MAX_SYMBOL_BITS * ONE_BIT < 1 << 15);
+const _: () = assert!((MAX_MATCH as u32 + 4) * (MAX_SYMBOL_BITS + 1) * ONE_BIT < 1 << 15);
 /// [`Prices::mean_byte`] has this many more bits after the point.
 pub(crate) const MEAN_BYTE_SHIFT: u32 = 4;
 /// Where [`Prices::distance`] has the price of symbol 0.
 pub(crate) const DISTANCE_ONE: usize = 30;
 
-/// Lengths below this have a price each. Longer ones share one among 32.
-const EXACT_LENGTHS: u32 = 24;
-const CLASS_OFFSET: u32 = 31 * EXACT_LENGTHS;
-const _: () = assert!((MAX_MATCH as u32 + CLASS_OFFSET) / 32 == 31);
+/// Lengths below this have a price each. Longer ones share one among 32, but for the longest.
+const EXACT_LENGTHS: u32 = 23;
+const CLASS_OFFSET: u32 = 31 * 32 - MAX_MATCH as u32;
+const _: () = assert!((EXACT_LENGTHS + CLASS_OFFSET) / 32 == EXACT_LENGTHS);
 
 /// A length that stands for each class.
 const CLASS_LENGTHS: [usize; 32] = {
     let (mut lengths, mut class) = ([MAX_MATCH; 32], 0);
     while class < 31 {
-        let typical = if class < EXACT_LENGTHS as usize { class } else { class * 32 - CLASS_OFFSET as usize + 8 };
+        let typical = if class <= EXACT_LENGTHS as usize { class } else { class * 32 - CLASS_OFFSET as usize + 8 };
         lengths[class] = if typical < MIN_MATCH { MIN_MATCH } else { typical };
         class += 1;
     }
@@ -54,6 +56,12 @@ pub(crate) struct Prices {
     pub(crate) mean_literal: u32,
     /// What a byte of input costs in the end.
     pub(crate) mean_byte: u32,
+    /// What a literal would cost if there were no matches: at least one bit.
+    pub(crate) entropy: u32,
+    /// How many of 256 bytes are literals.
+    pub(crate) literal_share: u32,
+    /// Whether these are a guess, from bytes that are not text.
+    pub(crate) looks_binary: bool,
 }
 
 impl Prices {
@@ -64,31 +72,46 @@ impl Prices {
             256..280 => 7 * ONE_BIT as u8,
             _ => 8 * ONE_BIT as u8,
         });
-        Self::new(&litlen, &[5 * ONE_BIT as u8; 32], 8 * ONE_BIT, 4 * ONE_BIT << MEAN_BYTE_SHIFT)
+        Self::new(&litlen, &[5 * ONE_BIT as u8; 32], 8 * ONE_BIT, (4 * ONE_BIT) << MEAN_BYTE_SHIFT)
     }
 
     /// A guess for the start of a stream, from how varied its first bytes are. It serves the lazy parser only.
     #[inline(always)]
     pub(crate) fn guess(bytes: &[u8]) -> Self {
         const SAMPLE_LEN: usize = 256;
-        const LENGTH_PRICE: u32 = 32;
-        const GUESS_BIAS: u32 = 8;
+        /// What the symbol of a length, or of a distance, typically costs.
+        const SYMBOL_PRICE: u8 = 4 * ONE_BIT as u8;
+        /// Text uses hardly any control characters, and binary data many.
+        const TEXT_CONTROLS: u32 = 3;
         let mut counts = [0u32; 256];
         let step = (bytes.len() / SAMPLE_LEN).max(1) | 1;
         let total = bytes.iter().step_by(step).map(|&byte| counts[usize::from(byte)] += 1).count() as u32;
-        let mean_literal = mean(&counts, &symbol_prices(&counts, total)) + GUESS_BIAS;
-        Self::new(&[LENGTH_PRICE as u8; 288], &[4 * ONE_BIT as u8; 32], mean_literal, 0)
+        // It takes about a bit to say that a token is a literal at all.
+        let mean_literal = mean(&counts, &symbol_prices(&counts, total)) + ONE_BIT;
+        let controls: u32 = counts[1..9].iter().chain(&counts[14..32]).map(|&count| count.min(1)).sum();
+        let prices = Self::new(&[SYMBOL_PRICE; 288], &[SYMBOL_PRICE; 32], mean_literal, 0);
+        Self { looks_binary: controls > TEXT_CONTROLS, ..prices }
     }
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
     #[inline(always)]
     fn learn(counts: &Histogram, len: u32) -> Self {
-        let litlen = symbol_prices(&counts.litlen, counts.litlen.iter().sum());
-        let distance = symbol_prices(&counts.distance, counts.distance.iter().sum());
+        let literal_counts = &counts.litlen[..END_OF_BLOCK];
+        let (literals, matches): (u32, u32) = (literal_counts.iter().sum(), counts.distance.iter().sum());
+        let mut litlen = symbol_prices(&counts.litlen, literals + matches);
+        let distance = symbol_prices(&counts.distance, matches);
         let total = counts.codeword_bits(&litlen, &distance) + counts.extra_bits() * ONE_BIT;
-        let mean_literal = mean(&counts.litlen[..END_OF_BLOCK], &litlen);
-        let mean_byte = ((total << MEAN_BYTE_SHIFT) / len.max(1)).min(8 * ONE_BIT << MEAN_BYTE_SHIFT);
-        Self::new(&litlen, &distance, mean_literal, mean_byte)
+        let mean_byte = ((total << MEAN_BYTE_SHIFT) / len.max(1)).min((8 * ONE_BIT) << MEAN_BYTE_SHIFT);
+        let mean_literal = mean(literal_counts, &litlen);
+        // What it costs to say that a token is a literal at all.
+        let choice = (log2(literals + matches + 1) - log2(literals + 1)) >> LOG_SHIFT;
+        let entropy = mean_literal.saturating_sub(choice).max(ONE_BIT);
+        // Where a few literals fill the code evenly, one of them must give up half its room to all other symbols.
+        let surcharge = ONE_BIT >> ((entropy + ONE_BIT / 2) / ONE_BIT).min(4);
+        litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price += surcharge as u8);
+        let mean_literal = mean_literal + surcharge;
+        let literal_share = (literals << 8) / len.max(1);
+        Self { entropy, literal_share, ..Self::new(&litlen, &distance, mean_literal, mean_byte) }
     }
 
     #[inline(always)]
@@ -100,6 +123,9 @@ impl Prices {
             distance: *distance,
             mean_literal,
             mean_byte,
+            entropy: mean_literal,
+            literal_share: 0,
+            looks_binary: false,
         };
         for class in 0..32 {
             let symbol = length_symbol(CLASS_LENGTHS[class]);
@@ -170,12 +196,12 @@ impl Recent {
 /// The price of each symbol under an ideal code. Each is taken to have been seen half a time more than it was.
 #[inline(always)]
 fn symbol_prices<const N: usize>(counts: &[u32; N], total: u32) -> [u8; N] {
-    const SHIFT: u32 = LOG_FRACTION_BITS - ONE_BIT.ilog2();
+    /// Stands for those halves in the total, as if 32 symbols were likely.
     const PRIOR_TOTAL: u32 = 16;
-    let (log_total, mut prices) = (log2(2 * (total + PRIOR_TOTAL)) + (1 << SHIFT) / 2, [0; N]);
+    let (log_total, mut prices) = (log2(2 * (total + PRIOR_TOTAL)) + (1 << LOG_SHIFT) / 2, [0; N]);
     for (price, &count) in prices.iter_mut().zip(counts) {
-        *price =
-            (log_total.saturating_sub(log2(2 * count + 1)) >> SHIFT).clamp(ONE_BIT, MAX_SYMBOL_BITS * ONE_BIT) as u8;
+        *price = (log_total.saturating_sub(log2(2 * count + 1)) >> LOG_SHIFT).clamp(ONE_BIT, MAX_SYMBOL_BITS * ONE_BIT)
+            as u8;
     }
     prices
 }

@@ -38,6 +38,8 @@ pub(crate) struct Probe<const SPAN: usize> {
     pub(crate) stride: u8,
     /// See [`crate::Effort::long_spacing`].
     pub(crate) long_spacing: u8,
+    /// See [`crate::Effort::follows_back`]. It needs a `SPAN` of 1.
+    pub(crate) follows_back: bool,
 }
 
 /// The work on one batch of positions.
@@ -61,29 +63,37 @@ impl<const SPAN: usize> Probe<SPAN> {
             #[inline(always)]
             move || {
                 let Aligned(batch) = &mut Aligned(Batch { results: [[0; _]; _], sources: [[0; _]; _], long: [0; _] });
-                for (index, (candidates, keys)) in
-                    candidates.chunks(BATCH_LEN).zip(keys.chunks_mut(BATCH_LEN)).enumerate()
-                {
-                    let (first, keys) = (index * BATCH_LEN * SPAN, keys.as_chunks_mut().0);
+                for (index, candidates) in candidates.chunks(BATCH_LEN).enumerate() {
+                    let (first, blocks) = (index * BATCH_LEN * SPAN, candidates.len() / BLOCK_LEN);
                     bring_in_reach::<SPAN>(&segment, first, candidates, batch.sources[1..].as_flattened_mut());
                     let mut own = segment.bytes.as_ptr().wrapping_add(segment.first + first - PROBE_BACK);
-                    for (sources, masks) in batch.sources[1..].iter().zip(&mut batch.results).take(keys.len()) {
+                    for (sources, masks) in batch.sources[1..].iter().zip(&mut batch.results).take(blocks) {
                         // SAFETY: each distance is at least 1 and within the history, and the assertion above leaves
                         // enough bytes before that history and after the last position.
                         unsafe { isa.compare::<SPAN>(own, own.wrapping_sub(MAX_DISTANCE), sources, masks) };
                         own = own.wrapping_add(SPAN * BLOCK_LEN);
                     }
+                    let best = keys[index * BATCH_LEN..][..candidates.len()].as_chunks_mut().0;
                     if self.merge {
-                        make_keys::<S, SPAN, true>(isa, first, batch, keys);
+                        make_keys::<S, SPAN, true>(isa, first, batch, best);
                     } else {
-                        make_keys::<S, SPAN, false>(isa, first, batch, keys);
+                        make_keys::<S, SPAN, false>(isa, first, batch, best);
                     }
-                    for (block, keys) in keys.iter_mut().enumerate().filter(|&(block, _)| batch.long[block] != 0) {
-                        let mut wanted = batch.long[block] & self.worth_extending(isa, batch, block, spaced);
-                        while wanted != 0 {
-                            let at = wanted.trailing_zeros() as usize;
-                            keys[at] = keys[at].max(extend(isa, &segment, batch.results[block][at]));
-                            wanted &= wanted - 1;
+                    for block in (0..blocks).filter(|&block| self.follows_back || batch.long[block] != 0) {
+                        let (is_new, starts_here, goes_back) = self.classify(isa, batch, block);
+                        let first = index * BATCH_LEN + block * BLOCK_LEN;
+                        let wanted = is_new & spaced | starts_here | const { every(BLOCK_LEN / SPAN) };
+                        for at in set_bits(batch.long[block] & wanted) {
+                            let key = &mut batch.results[block][at];
+                            *key = extend(isa, &segment, *key);
+                            keys[first + at] = keys[first + at].max(*key);
+                        }
+                        if SPAN == 1 && self.follows_back {
+                            for at in set_bits(goes_back & is_new & spaced) {
+                                let key = batch.results[block][at];
+                                let start = extend_backwards(isa, &segment, first + at, key);
+                                keys[start] = keys[start].max(key & !BACK_MASK);
+                            }
                         }
                     }
                 }
@@ -91,20 +101,19 @@ impl<const SPAN: usize> Probe<SPAN> {
         );
     }
 
-    /// A bit for each position of a block at which a long match is measured in full.
-    ///
-    /// A match that was just offered is measured again only once in 64 positions. One that starts here always is.
+    /// Which matches of a block were not just offered too, which start close by, and which go back further than seen.
     #[inline(always)]
-    fn worth_extending<S: Isa>(self, isa: S, batch: &Batch, block: usize, spaced: u64) -> u64 {
+    fn classify<S: Isa>(self, isa: S, batch: &Batch, block: usize) -> (u64, u64, u64) {
         let stride = usize::from(self.stride).min(4);
         let earlier = &batch.sources.as_flattened()[(block + 1) * BLOCK_LEN - stride..][..BLOCK_LEN];
-        let (mut is_new, mut starts_here) = (0, 0);
+        let (mut is_new, mut starts_here, mut goes_back) = (0, 0, 0);
         for at in (0..BLOCK_LEN / S::LANES).map(|vector| vector * S::LANES) {
             let (source, key) = (isa.load_u16(&batch.sources[block + 1][at..]), isa.load(&batch.results[block][at..]));
             is_new |= S::V::bits(source.differs(isa.load_u16(&earlier[at..]))) << at;
             starts_here |= S::V::bits(isa.splat((SPAN * stride) as u32).exceeds(key & isa.splat(BACK_MASK))) << at;
+            goes_back |= S::V::bits((key & isa.splat(BACK_MASK)).equals(isa.splat(BACK_MASK))) << at;
         }
-        is_new & spaced | starts_here | const { every(BLOCK_LEN / SPAN) }
+        (is_new, starts_here, goes_back)
     }
 }
 
@@ -183,5 +192,37 @@ fn extend<S: Isa>(isa: S, segment: &Segment<'_>, key: u32) -> u32 {
             break;
         }
     }
-    key + (len << END_SHIFT)
+    // Matches that have the full length all through these 64 positions end together, so that the nearest wins.
+    let position = (key >> END_SHIFT) - PROBE_AHEAD as u32;
+    key + (len.min((MAX_MEASURED_LEN - PROBE_AHEAD) as u32 - position % 64) << END_SHIFT)
+}
+
+/// Where the match of `key`, which was found at `position`, starts. It is followed back no further than it can use.
+#[inline(always)]
+fn extend_backwards<S: Isa>(isa: S, segment: &Segment<'_>, position: usize, key: u32) -> usize {
+    let distance = MAX_DISTANCE - (key >> SOURCE_SHIFT & SOURCE_MASK) as usize;
+    let room = position
+        .min((segment.history + position).saturating_sub(distance))
+        .min((position + MAX_MATCH).saturating_sub((key >> END_SHIFT) as usize));
+    let until = segment.first + position;
+    let (own, far) = (segment.bytes[..until].as_rchunks().1, segment.bytes[..until - distance].as_rchunks().1);
+    let mut len = 0;
+    for (own, far) in own.iter().rev().zip(far.iter().rev()) {
+        let more = isa.common_tail_len(own, far);
+        len += more;
+        if more < 64 || len >= room {
+            break;
+        }
+    }
+    position - len.min(room)
+}
+
+/// The numbers of the set bits, from the lowest.
+#[inline(always)]
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
 }

@@ -5,7 +5,7 @@
 use crate::effort::{MAX_TABLES, Stride, Table};
 use crate::hash::MAX_KEY_LEN;
 use crate::memory::{AllocatorRef, OutOfMemory};
-use crate::prices::ONE_BIT;
+use crate::prices::{ONE_BIT, Prices};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
 use crate::token::MIN_MATCH;
@@ -50,7 +50,8 @@ impl Tables {
         }
         let behind = (segment.offset - self.indexed).min(segment.history as u64) as usize;
         // The last keys before a flush lack some of their bytes, so they are entered again later.
-        let complete = (segment.offset + segment.available as u64).saturating_sub(MAX_KEY_LEN as u64);
+        let complete =
+            (segment.offset + segment.available as u64).saturating_sub(self.shapes[plan.len() - 1].key_len.into());
         self.indexed = complete.min(segment.offset + segment.len as u64);
         (self.shapes, behind)
     }
@@ -77,16 +78,27 @@ impl Tables {
         self.indexed = 0;
     }
 
-    /// Chooses the key length that costs about `key_bits` as literals, given their mean price. `segment` comes next.
-    pub(crate) fn fit_keys(&mut self, segment: &Segment<'_>, key_bits: u8, mean_literal: u32) {
+    /// Chooses the first key length: the shortest for binary data, which the first bytes give away.
+    pub(crate) fn guess_keys(&mut self, prices: &Prices) {
+        if self.sized_for == 0 && prices.looks_binary {
+            self.wanted_key_len = Some(MIN_MATCH as u8);
+        }
+    }
+
+    /// Chooses the key length that costs about `key_bits` as literals. `segment` comes next.
+    pub(crate) fn fit_keys(&mut self, segment: &Segment<'_>, key_bits: u8, prices: &Prices) {
         /// The shortest key has at most this many bytes.
         const MAX_SHORT_KEY_LEN: u32 = 12;
         /// The ideal length must pass the middle between two whole ones by this many 256ths of itself.
         const HYSTERESIS: u32 = 16;
+        /// If nothing matches, the ideal length is this many 256ths less.
+        const SPARSE_CUT: u32 = 80;
         /// A change enters the history again, so the next waits for this many times as much input.
         const SETTLING: u64 = 2;
         if segment.offset >= self.settled_until && self.sized_for > 0 {
-            let ideal = u32::from(key_bits) * ONE_BIT * 256 / mean_literal;
+            // Where few bytes match, shorter keys crowd out nothing, and may find what longer ones cannot.
+            let scale = 256 - prices.literal_share.pow(2) * SPARSE_CUT / 65_536;
+            let ideal = u32::from(key_bits) * ONE_BIT * scale / prices.entropy;
             let current = u32::from(self.shapes[0].key_len);
             let nearest = ((ideal + 128) / 256).clamp(MIN_MATCH as u32, MAX_SHORT_KEY_LEN);
             if nearest != current && ideal.abs_diff(current * 256) > 128 + ideal * HYSTERESIS / 256 {

@@ -28,6 +28,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(window_bits: WindowBits, memory_level: MemoryLevel) -> Self {
+        /// Long enough to hide the work per segment, and short enough for its scratch space to stay in cache.
         const SEGMENT_LEN: usize = 8192;
         let (segment_len, max_tokens, table_len) = match memory_level.get() {
             9 => (SEGMENT_LEN, 65_536, 12 << 15),

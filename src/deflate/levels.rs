@@ -15,7 +15,16 @@ const fn table(key_len: u8, stride: Stride, slot_bits: u8) -> Table {
 }
 
 const fn level(parser: Parser, key_bits: u8, long_spacing: u8, tables: &'static [Table]) -> Effort {
-    Effort { search: Search::Tables(tables), key_bits, long_spacing, parser, min_len: 3, fixed_codes: false }
+    let follows_back = matches!(parser, Parser::Priced { .. });
+    Effort {
+        search: Search::Tables(tables),
+        key_bits,
+        long_spacing,
+        follows_back,
+        parser,
+        min_len: 3,
+        fixed_codes: false,
+    }
 }
 
 const LAZY: Parser = Parser::Lazy;
@@ -25,10 +34,10 @@ const TWICE: Parser = Parser::Priced { passes: 2 };
 /// Levels 1 to 9.
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
-    level(Parser::Pairs, 24, 15, &[table(4, All, 14)]),
-    level(Parser::Pairs, 24, 1, &[table(4, All, 15)]),
-    level(LAZY, 24, 1, &[table(4, All, 15)]),
-    level(PRICED, 24, 1, &[table(4, All, 15)]),
+    level(Parser::Pairs, 22, 15, &[table(4, All, 14)]),
+    level(Parser::Pairs, 22, 1, &[table(4, All, 15)]),
+    level(LAZY, 22, 1, &[table(4, All, 15)]),
+    level(PRICED, 22, 1, &[table(4, All, 15)]),
     level(PRICED, 22, 1, &[table(4, Half, 14), table(6, Quarter, 14)]),
     level(PRICED, 22, 1, &[table(4, All, 15), table(6, Quarter, 14)]),
     level(PRICED, 22, 1, &[table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),

@@ -261,6 +261,11 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        equal_bits(self, a, b).leading_ones() as usize
+    }
+
+    #[inline(always)]
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
         equal_bits(self, a, b).trailing_ones() as usize
     }

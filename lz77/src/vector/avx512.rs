@@ -280,6 +280,12 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
+    fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        // SAFETY: registers only.
+        unsafe { _mm512_cmpneq_epi8_mask(vector_of(*a), vector_of(*b)) }.leading_zeros() as usize
+    }
+
+    #[inline(always)]
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
         // SAFETY: registers only.
         unsafe { _mm512_cmpneq_epi8_mask(vector_of(*a), vector_of(*b)) }.trailing_zeros() as usize

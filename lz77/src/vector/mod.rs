@@ -134,6 +134,9 @@ pub(crate) trait Isa: Copy {
     /// Fills `to` with `item(0)` to `item(7)`, which are called in that order.
     fn store_eight(self, to: &mut [u16; 8], item: impl FnMut(usize) -> u16);
 
+    /// How many bytes at the end are equal.
+    fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize;
+
     /// How many bytes at the start are equal.
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize;
 

@@ -246,6 +246,17 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).rev().enumerate() {
+            let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+            if difference != 0 {
+                return word * 8 + difference.leading_zeros() as usize / 8;
+            }
+        }
+        64
+    }
+
+    #[inline(always)]
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
         for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
             let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
