@@ -42,7 +42,8 @@ struct Forwarded {
 
 impl Forwarded {
     fn to(&self, package: &str, features: &str) -> Result<()> {
-        run(cargo().args(["run", "--release", "--package", package, "--features", features, "--"]).args(&self.args))
+        let options = ["--manifest-path", "xtask/Cargo.toml", "--package", package, "--features", features];
+        run(cargo().args(["run", "--release"]).args(options).arg("--").args(&self.args))
     }
 
     fn has(&self, flag: &str) -> bool {
