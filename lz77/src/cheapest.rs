@@ -3,6 +3,7 @@
 //! A position may write its byte, take its match, or take its match less one byte. Its cost depends on the cost of the
 //! positions after it, so the segment is cut into sixteen strips, one for each lane, that are solved side by side.
 //! Each strip starts a little way into the next, by when its guess at what lies beyond no longer matters.
+//! Solving them one at a time in scalar code is no faster, even on the portable tier.
 //!
 //! Costs wrap, in the top half of a lane. Only differences within one match count, and those fit.
 
@@ -18,6 +19,8 @@ const STRIPS: usize = MAX_LANES;
 pub(crate) const GRAIN: usize = STRIPS * MAX_LANES;
 /// How far each strip runs into the next.
 const OVERLAP: usize = 16;
+/// The cost after a match of at most this length is kept in a register.
+const NEAR: usize = 4;
 
 /// The low bits of a cost say which choice it is for. A tie goes to the longest.
 const SHORTER: u32 = 1;
@@ -35,19 +38,17 @@ pub(crate) fn choose<S: Isa>(isa: S, prices: &Prices, min_len: u32, steps: &mut 
         #[inline(always)]
         move || {
             let (prices, strip_len) = (prices.clone(), steps.len() / STRIPS);
+            let (mut tile, Aligned(places)) = ([isa.splat(0); MAX_LANES], &mut Aligned([[0; MAX_LANES]; MAX_LANES]));
             for first in (0..STRIPS).step_by(S::LANES).map(|strip| strip * strip_len) {
                 let mut solver = Solver::new(isa, &prices, min_len, strip_len + OVERLAP, scratch);
                 for row in (0..strip_len + OVERLAP).step_by(S::LANES).rev() {
-                    let mut tile = [isa.splat(0); MAX_LANES];
                     for (strip, found) in tile[..S::LANES].iter_mut().enumerate() {
                         // The last strip has nothing to run into.
                         let at = first + strip * strip_len + row;
-                        if let Some(steps) = steps.get(at..at + S::LANES) {
-                            *found = isa.load(steps);
-                        }
+                        *found = isa.load(steps.get(at..at + S::LANES).unwrap_or(&[0; MAX_LANES]));
                     }
                     isa.transpose(&mut tile);
-                    solver.solve(row, &mut tile);
+                    solver.solve(row, &mut tile, places);
                     if row < strip_len {
                         isa.transpose(&mut tile);
                         for (strip, chosen) in tile[..S::LANES].iter().enumerate() {
@@ -92,13 +93,12 @@ impl<'a, S: Isa> Solver<'a, S> {
 
     /// Replaces the steps of the rows from `first_row` on by the choices for them.
     #[inline(always)]
-    fn solve(&mut self, first_row: usize, tile: &mut [S::V; MAX_LANES]) {
+    fn solve(&mut self, first_row: usize, tile: &mut [S::V; MAX_LANES], places: &mut [[u32; MAX_LANES]; MAX_LANES]) {
         let (isa, last_row) = (self.isa, self.isa.splat(self.rows as u32));
-        let Aligned(places) = &mut Aligned([[0; MAX_LANES]; MAX_LANES]);
         let mut row = isa.splat(first_row as u32);
         for index in 0..S::LANES {
             let len = Steps(isa, tile[index]).len();
-            let end = S::V::select(len.exceeds(isa.splat(4)), (row + len).min(last_row), last_row);
+            let end = S::V::select(len.exceeds(isa.splat(NEAR as u32)), (row + len).min(last_row), last_row);
             ((end << S::LANES.ilog2()) + isa.counting()).store(&mut places[index]);
             row = row + isa.splat(1);
         }
@@ -124,13 +124,13 @@ impl<'a, S: Isa> Solver<'a, S> {
         }
     }
 
-    /// Solves one row, given the pair at the end of each match of more than 4 bytes.
+    /// Solves one row, given the pair at the end of each match of more than [`NEAR`] bytes.
     #[inline(always)]
     fn choose(&mut self, row: usize, steps: Steps<S>, choices: Choices<S::V>, pair: S::V) -> Steps<S> {
         let (isa, next, [second, third, fourth]) = (self.isa, self.next, self.near);
         let (len, one) = (steps.len(), isa.splat(1));
         let near = S::V::select(len.exceeds(isa.splat(3)), fourth, third);
-        let pair = S::V::select(len.exceeds(isa.splat(4)), pair, near);
+        let pair = S::V::select(len.exceeds(isa.splat(NEAR as u32)), pair, near);
         let whole = choices.whole + (pair & isa.splat(COST_MASK)) - next;
         let shorter = choices.shorter + (pair << 16) - next;
         let best = S::V::select(len.exceeds(isa.splat(self.min_len - 1)), choices.literal.min(whole), choices.literal);

@@ -5,18 +5,32 @@
 /// The most hash tables of one effort.
 pub(crate) const MAX_TABLES: usize = 8;
 
-/// Which positions a table remembers. All positions look it up.
+/// Which positions use a table.
 ///
-/// A thinner table is faster, needs fewer slots, and offers other candidates than a full one. It finds a match a
-/// little late, which extending it backwards makes up for.
+/// A thin table finds a match a little late, which extending it backwards makes up for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stride {
-    /// Every position.
-    All = 1,
-    /// Every second.
-    Half = 2,
-    /// Every fourth.
-    Quarter = 4,
+pub enum Density {
+    /// Every position looks it up, and is entered.
+    Full,
+    /// Every second position is entered. It needs fewer slots, and offers other candidates than a full table.
+    EnterHalf,
+    /// Every fourth position is entered.
+    EnterQuarter,
+    /// Every second position looks it up, which leaves half as many candidates to measure.
+    AskHalf,
+    /// Every fourth position looks it up.
+    AskQuarter,
+}
+
+impl Density {
+    /// From one position that is entered to the next.
+    pub(crate) const fn stride(self) -> usize {
+        match self {
+            Self::EnterHalf => 2,
+            Self::EnterQuarter => 4,
+            _ => 1,
+        }
+    }
 }
 
 /// One hash table.
@@ -26,8 +40,8 @@ pub enum Stride {
 pub struct Table {
     /// The bytes that are hashed at the start of a stream, from 3 to 32.
     pub key_len: u8,
-    /// The positions that are entered.
-    pub stride: Stride,
+    /// The positions that use it.
+    pub density: Density,
     /// The base-2 logarithm of its slots, if memory allows and the stream is long enough to need them.
     pub slot_bits: u8,
 }
@@ -39,14 +53,14 @@ pub enum Search {
     None,
     /// The byte before, which finds runs.
     Runs,
-    /// One from each of these tables, which are in order of key length.
+    /// One from each of these tables, which are in order of key length. Every position must look up the first.
     Tables(&'static [Table]),
 }
 
 /// How tokens are chosen among the matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parser {
-    /// Lazily, among the matches of every second position. Its tables should hold all positions.
+    /// Lazily, among the matches of every second position. It takes one table, which is [`Density::Full`].
     Pairs,
     /// By looking one position ahead.
     Lazy,

@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::effort::{Stride, Table};
+use crate::effort::Table;
 use crate::hash::{BATCH_LEN, hash_keys};
 use crate::scratch::Aligned;
 use crate::segment::Segment;
@@ -20,7 +20,7 @@ pub(crate) fn catch_up<S: Isa>(isa: S, table: Table, segment: &Segment<'_>, len:
             let Aligned(places) = &mut Aligned([0; BATCH_LEN]);
             for done in (0..len).step_by(BATCH_LEN) {
                 find_places(isa, table, &bytes[done..], len - done, slots.len(), places);
-                for at in (0..BATCH_LEN.min(len - done)).step_by(table.stride as usize) {
+                for at in (0..BATCH_LEN.min(len - done)).step_by(table.density.stride()) {
                     slots[places[at] as usize] = offset.wrapping_add((done + at) as u16);
                 }
             }
@@ -45,10 +45,10 @@ pub(crate) fn look_up<S: Isa, const SPAN: usize>(
                 find_places(isa, table, &bytes[batch * BATCH_LEN..], SPAN * candidates.len(), slots.len(), places);
                 // SAFETY: each place is zero or comes from `find_places`, so it is less than the number of slots.
                 unsafe {
-                    match table.stride {
-                        Stride::All => exchange::<S, SPAN, 1>(isa, places, offset, slots, candidates),
-                        Stride::Half => exchange::<S, SPAN, 2>(isa, places, offset, slots, candidates),
-                        Stride::Quarter => exchange::<S, SPAN, 4>(isa, places, offset, slots, candidates),
+                    match table.density.stride() {
+                        2 if SPAN == 1 => exchange::<S, SPAN, 2>(isa, places, offset, slots, candidates),
+                        4 if SPAN == 1 => exchange::<S, SPAN, 4>(isa, places, offset, slots, candidates),
+                        _ => exchange::<S, SPAN, 1>(isa, places, offset, slots, candidates),
                     }
                 }
                 offset = offset.wrapping_add(BATCH_LEN as u16);

@@ -32,7 +32,7 @@ pub mod token;
 mod vector;
 mod window;
 
-pub use effort::{Effort, Parser, Search, Stride, Table};
+pub use effort::{Density, Effort, Parser, Search, Table};
 pub use histogram::Histogram;
 pub use matcher::Matcher;
 pub use token::Token;

@@ -4,10 +4,10 @@
 
 use hyflate_cpu::Cpu;
 
-use crate::effort::{Effort, Parser, Search};
+use crate::effort::{Density, Effort, Parser, Search, Table};
 use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::prices::{Prices, Recent};
-use crate::probe::{MAX_MEASURED_LEN, Probe};
+use crate::probe::{MAX_MEASURED_LEN, Merge, Probe};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
 use crate::tables::Tables;
@@ -27,6 +27,8 @@ pub struct Matcher {
     recent: Recent,
     /// The distance of the last token, or 0.
     last_distance: usize,
+    /// Counts segments for [`Self::needs_odd_positions`].
+    since_trial: u8,
 }
 
 /// The bytes that a segment's tokens cover, and their number.
@@ -56,6 +58,7 @@ impl Matcher {
             spare: Scratch::new_in(4 * spare_len, allocator)?,
             recent: Recent::EMPTY,
             last_distance: 0,
+            since_trial: 0,
         })
     }
 
@@ -74,7 +77,7 @@ impl Matcher {
     pub fn reset(&mut self) {
         self.tables.reset();
         self.recent.clear();
-        self.last_distance = 0;
+        (self.last_distance, self.since_trial) = (0, 0);
     }
 
     /// Parses the next segment, and advances the window past it. Writes its tokens to the start of `tokens`, counts
@@ -129,7 +132,7 @@ impl Matcher {
         if is_guess {
             self.tables.guess_keys(&prices);
         }
-        let (len, token_count) = if effort.parser == Parser::Pairs {
+        let (len, token_count) = if effort.parser == Parser::Pairs && !self.needs_odd_positions() {
             let (keys, tokens) = (self.find::<S, 2>(isa, segment, effort), Token::as_bits_mut(tokens));
             pairs::parse(isa, segment, &prices, effort.min_len.into(), keys, tokens)
         } else {
@@ -144,28 +147,46 @@ impl Matcher {
         (len, token_count)
     }
 
+    /// Whether the next segment should be parsed at every position, though pairs were asked for.
+    ///
+    /// Pairs miss a match of three bytes at an odd position, and some arrays of numbers have no other. Only a look at
+    /// every position can tell, so that is tried now and then, and kept for as long as such matches are common.
+    fn needs_odd_positions(&mut self) -> bool {
+        const TRIAL_SPACING: u8 = 32;
+        if !self.tables.have_shortest_keys() {
+            return false;
+        }
+        self.since_trial = (self.since_trial + 1) % TRIAL_SPACING;
+        self.since_trial == 1 || self.recent.rests_on_shortest_matches()
+    }
+
     /// Finds the key of the best match at every `SPAN`th position, in `found`.
     fn find<S: Isa, const SPAN: usize>(&mut self, isa: S, segment: &Segment<'_>, effort: &Effort) -> &mut [u32] {
         let keys = self.found.words(segment.padded_count(SPAN));
-        let candidates = self.spare.halves(keys.len());
-        let Effort { long_spacing, follows_back, .. } = *effort;
-        let probe = Probe::<SPAN> { merge: false, stride: 1, long_spacing, follows_back };
-        if let Search::Tables(plan) = effort.search {
-            let (tables, behind) = self.tables.prepare(segment, plan);
-            let mut used = 0;
-            for &table in &tables[..plan.len()] {
-                let slots = &mut self.tables.slots.halves(used + (1 << table.slot_bits))[used..];
-                if behind > 0 {
-                    index::catch_up(isa, table, segment, behind, slots);
-                }
-                index::look_up::<S, SPAN>(isa, table, segment, slots, candidates);
-                Probe { merge: used > 0, stride: table.stride as u8, ..probe }.run(isa, segment, candidates, keys);
-                used += slots.len();
-            }
-        } else {
-            let before = (segment.offset as u16).wrapping_sub(1);
+        let (long_spacing, follows_back) = (effort.long_spacing, effort.follows_back && SPAN == 1);
+        let probe = Probe { merge: Merge::First, stride: 1, long_spacing, follows_back };
+        let Search::Tables(plan) = effort.search else {
+            let (candidates, before) = (self.spare.halves(keys.len()), (segment.offset as u16).wrapping_sub(1));
             candidates.iter_mut().enumerate().for_each(|(at, to)| *to = before.wrapping_add((SPAN * at) as u16));
-            probe.run(isa, segment, candidates, keys);
+            probe.run::<S, SPAN>(isa, segment, candidates, keys);
+            return keys;
+        };
+        let (tables, behind) = self.tables.prepare(segment, plan);
+        let mut used = 0;
+        for &table in &tables[..plan.len()] {
+            let slots = &mut self.tables.slots.halves(used + (1 << table.slot_bits))[used..];
+            if behind > 0 {
+                index::catch_up(isa, table, segment, behind, slots);
+            }
+            let (search, merge): (fn(_, _, _, _, _, _, _), _) = match table.density {
+                _ if used == 0 => (search::<S, SPAN>, Merge::First),
+                Density::AskHalf if SPAN == 1 => (search::<S, 2>, Merge::Spaced),
+                Density::AskQuarter if SPAN == 1 => (search::<S, 4>, Merge::Spaced),
+                _ => (search::<S, SPAN>, Merge::Even),
+            };
+            used += slots.len();
+            let probe = Probe { merge, stride: table.density.stride(), ..probe };
+            search(isa, segment, table, probe, slots, &mut self.spare, &mut *keys);
         }
         keys
     }
@@ -212,6 +233,21 @@ impl Matcher {
         Token::as_bits_mut(&mut tokens[..token_count]).copy_from_slice(&found[..token_count]);
         (len, token_count)
     }
+}
+
+/// Takes a candidate for every `SPAN`th position from one table, and measures it.
+fn search<S: Isa, const SPAN: usize>(
+    isa: S,
+    segment: &Segment<'_>,
+    table: Table,
+    probe: Probe,
+    slots: &mut [u16],
+    spare: &mut Scratch,
+    keys: &mut [u32],
+) {
+    let candidates = spare.halves(segment.padded_count(SPAN));
+    index::look_up::<S, SPAN>(isa, table, segment, slots, candidates);
+    probe.run::<S, SPAN>(isa, segment, candidates, keys);
 }
 
 fn count<S: Isa>(isa: S, tokens: &[Token], histogram: &mut Histogram) {

@@ -81,16 +81,13 @@ impl Prices {
         const SAMPLE_LEN: usize = 256;
         /// What the symbol of a length, or of a distance, typically costs.
         const SYMBOL_PRICE: u8 = 4 * ONE_BIT as u8;
-        /// Text uses hardly any control characters, and binary data many.
-        const TEXT_CONTROLS: u32 = 3;
         let mut counts = [0u32; 256];
         let step = (bytes.len() / SAMPLE_LEN).max(1) | 1;
         let total = bytes.iter().step_by(step).map(|&byte| counts[usize::from(byte)] += 1).count() as u32;
         // It takes about a bit to say that a token is a literal at all.
         let mean_literal = mean(&counts, &symbol_prices(&counts, total)) + ONE_BIT;
-        let controls: u32 = counts[1..9].iter().chain(&counts[14..32]).map(|&count| count.min(1)).sum();
         let prices = Self::new(&[SYMBOL_PRICE; 288], &[SYMBOL_PRICE; 32], mean_literal, 0);
-        Self { looks_binary: controls > TEXT_CONTROLS, ..prices }
+        Self { looks_binary: looks_binary(&counts), ..prices }
     }
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
@@ -162,6 +159,13 @@ impl Recent {
         self.len >= Self::HALF_LIFE / 2
     }
 
+    /// Whether matches of three bytes cover much of the data.
+    pub(crate) fn rests_on_shortest_matches(&self) -> bool {
+        /// In hundredths. Machine code stays below this.
+        const SHARE: u32 = 20;
+        self.len > 0 && self.counts.litlen[length_symbol(MIN_MATCH)] * MIN_MATCH as u32 * 100 > SHARE * self.len
+    }
+
     /// Adds the symbols of a segment of `len` bytes.
     #[inline(always)]
     pub(crate) fn add(&mut self, counts: &Histogram, len: u32) {
@@ -211,4 +215,11 @@ fn symbol_prices<const N: usize>(counts: &[u32; N], total: u32) -> [u8; N] {
 fn mean(counts: &[u32], prices: &[u8]) -> u32 {
     let total: u32 = counts.iter().zip(prices).map(|(&count, &price)| count * u32::from(price)).sum();
     (total + 8 * ONE_BIT) / (counts.iter().sum::<u32>() + 1)
+}
+
+/// Text uses hardly any control characters, and binary data many.
+#[inline(always)]
+fn looks_binary(byte_counts: &[u32]) -> bool {
+    const TEXT_CONTROLS: u32 = 3;
+    byte_counts[1..9].iter().chain(&byte_counts[14..32]).map(|&count| count.min(1)).sum::<u32>() > TEXT_CONTROLS
 }

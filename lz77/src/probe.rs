@@ -29,16 +29,26 @@ pub(crate) const MAX_SEGMENT_LEN: usize = (1 << (32 - END_SHIFT)) - MAX_MEASURED
 const BATCH_BLOCKS: usize = 8;
 const BATCH_LEN: usize = BATCH_BLOCKS * BLOCK_LEN;
 
-/// How the candidates of one table are measured, which belong to every `SPAN`th position.
+/// What the keys hold before a table's matches are added.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Merge {
+    /// Nothing. There is one for each candidate.
+    First,
+    /// The matches of other tables, one for each candidate.
+    Even,
+    /// The matches of other tables at every position, though only some positions have a candidate.
+    Spaced,
+}
+
+/// How the candidates of one table are measured.
 #[derive(Clone, Copy)]
-pub(crate) struct Probe<const SPAN: usize> {
-    /// Whether `keys` holds the matches of other tables.
-    pub(crate) merge: bool,
-    /// The table's stride, which is how often it offers the same match again.
-    pub(crate) stride: u8,
+pub(crate) struct Probe {
+    pub(crate) merge: Merge,
+    /// The table's stride, which is how often it offers the same match again. At most 4.
+    pub(crate) stride: usize,
     /// See [`crate::Effort::long_spacing`].
     pub(crate) long_spacing: u8,
-    /// See [`crate::Effort::follows_back`]. It needs a `SPAN` of 1.
+    /// See [`crate::Effort::follows_back`]. It needs a key for every position.
     pub(crate) follows_back: bool,
 }
 
@@ -52,17 +62,24 @@ struct Batch {
     long: [u64; BATCH_BLOCKS],
 }
 
-impl<const SPAN: usize> Probe<SPAN> {
-    /// Measures the candidates, given as the low bits of their offsets, and writes or improves `keys`.
-    pub(crate) fn run<S: Isa>(self, isa: S, segment: &Segment<'_>, candidates: &[u16], keys: &mut [u32]) {
+impl Probe {
+    /// Measures the candidates of every `SPAN`th position, given as the low bits of their offsets, and updates `keys`.
+    pub(crate) fn run<S: Isa, const SPAN: usize>(
+        self,
+        isa: S,
+        segment: &Segment<'_>,
+        candidates: &[u16],
+        keys: &mut [u32],
+    ) {
         let (segment, spaced) = (*segment, every(self.long_spacing.max(1).into()));
-        assert!(keys.len() == candidates.len() && keys.len().is_multiple_of(BLOCK_LEN));
+        assert!(candidates.len().is_multiple_of(BLOCK_LEN));
         // The bounds that `compare` needs. Position 0 has a distance of 1 even without history.
-        assert!(segment.first > segment.history + PROBE_BACK && segment.ahead().len() >= SPAN * keys.len() + 64);
+        assert!(segment.first > segment.history + PROBE_BACK && segment.ahead().len() >= SPAN * candidates.len() + 64);
         isa.run(
             #[inline(always)]
             move || {
                 let Aligned(batch) = &mut Aligned(Batch { results: [[0; _]; _], sources: [[0; _]; _], long: [0; _] });
+                let key_step = if SPAN > 1 && self.merge == Merge::Spaced { SPAN } else { 1 };
                 for (index, candidates) in candidates.chunks(BATCH_LEN).enumerate() {
                     let (first, blocks) = (index * BATCH_LEN * SPAN, candidates.len() / BLOCK_LEN);
                     bring_in_reach::<SPAN>(&segment, first, candidates, batch.sources[1..].as_flattened_mut());
@@ -73,26 +90,35 @@ impl<const SPAN: usize> Probe<SPAN> {
                         unsafe { isa.compare::<SPAN>(own, own.wrapping_sub(MAX_DISTANCE), sources, masks) };
                         own = own.wrapping_add(SPAN * BLOCK_LEN);
                     }
-                    let best = keys[index * BATCH_LEN..][..candidates.len()].as_chunks_mut().0;
-                    if self.merge {
-                        make_keys::<S, SPAN, true>(isa, first, batch, best);
-                    } else {
-                        make_keys::<S, SPAN, false>(isa, first, batch, best);
-                    }
-                    for block in (0..blocks).filter(|&block| self.follows_back || batch.long[block] != 0) {
-                        let (is_new, starts_here, goes_back) = self.classify(isa, batch, block);
-                        let first = index * BATCH_LEN + block * BLOCK_LEN;
-                        let wanted = is_new & spaced | starts_here | const { every(BLOCK_LEN / SPAN) };
-                        for at in set_bits(batch.long[block] & wanted) {
-                            let key = &mut batch.results[block][at];
-                            *key = extend(isa, &segment, *key);
-                            keys[first + at] = keys[first + at].max(*key);
+                    batch.make_keys::<S, SPAN>(isa, first, blocks);
+                    for block in 0..blocks {
+                        if batch.long[block] != 0 {
+                            let wanted = batch.are_new(isa, block, self.stride) & spaced
+                                | batch.back_below(isa, block, (SPAN * self.stride) as u32)
+                                | const { every(BLOCK_LEN / SPAN) };
+                            for at in set_bits(batch.long[block] & wanted) {
+                                batch.results[block][at] = extend(isa, &segment, batch.results[block][at]);
+                            }
                         }
-                        if SPAN == 1 && self.follows_back {
-                            for at in set_bits(goes_back & is_new & spaced) {
-                                let key = batch.results[block][at];
-                                let start = extend_backwards(isa, &segment, first + at, key);
-                                keys[start] = keys[start].max(key & !BACK_MASK);
+                    }
+                    let (found, best) =
+                        (&batch.results.as_flattened()[..candidates.len()], &mut keys[index * BATCH_LEN * key_step..]);
+                    match self.merge {
+                        Merge::First => best[..found.len()].copy_from_slice(found),
+                        Merge::Spaced if SPAN > 1 => best
+                            .as_chunks_mut::<SPAN>()
+                            .0
+                            .iter_mut()
+                            .zip(found)
+                            .for_each(|(best, &key)| *best = best.map(|best| key.max(best))),
+                        _ => best.iter_mut().zip(found).for_each(|(best, &key)| *best = key.max(*best)),
+                    }
+                    for block in (0..blocks).filter(|_| self.follows_back) {
+                        let goes_on = !batch.back_below(isa, block, BACK_MASK);
+                        for at in set_bits(goes_on & batch.are_new(isa, block, self.stride) & spaced) {
+                            let (position, key) = (first + SPAN * (block * BLOCK_LEN + at), batch.results[block][at]);
+                            if let Some(best) = keys.get_mut(extend_backwards(isa, &segment, position, key)) {
+                                *best = (key & !BACK_MASK).max(*best);
                             }
                         }
                     }
@@ -100,20 +126,46 @@ impl<const SPAN: usize> Probe<SPAN> {
             },
         );
     }
+}
 
-    /// Which matches of a block were not just offered too, which start close by, and which go back further than seen.
+impl Batch {
+    /// Turns the comparisons of the first `blocks` into keys, and notes which are long.
     #[inline(always)]
-    fn classify<S: Isa>(self, isa: S, batch: &Batch, block: usize) -> (u64, u64, u64) {
-        let stride = usize::from(self.stride).min(4);
-        let earlier = &batch.sources.as_flattened()[(block + 1) * BLOCK_LEN - stride..][..BLOCK_LEN];
-        let (mut is_new, mut starts_here, mut goes_back) = (0, 0, 0);
-        for at in (0..BLOCK_LEN / S::LANES).map(|vector| vector * S::LANES) {
-            let (source, key) = (isa.load_u16(&batch.sources[block + 1][at..]), isa.load(&batch.results[block][at..]));
-            is_new |= S::V::bits(source.differs(isa.load_u16(&earlier[at..]))) << at;
-            starts_here |= S::V::bits(isa.splat((SPAN * stride) as u32).exceeds(key & isa.splat(BACK_MASK))) << at;
-            goes_back |= S::V::bits((key & isa.splat(BACK_MASK)).equals(isa.splat(BACK_MASK))) << at;
+    fn make_keys<S: Isa, const SPAN: usize>(&mut self, isa: S, first: usize, blocks: usize) {
+        let mut position = (isa.counting() * isa.splat(SPAN as u32) + isa.splat(first as u32)) << END_SHIFT;
+        for ((results, sources), long) in
+            self.results.iter_mut().zip(&self.sources[1..]).zip(&mut self.long).take(blocks)
+        {
+            *long = isa.block_bits(
+                #[inline(always)]
+                |at| {
+                    let (ahead, back) = isa.equal_lens(isa.load(&results[at..]));
+                    (position + (ahead << END_SHIFT) + (isa.load_u16(&sources[at..]) << SOURCE_SHIFT) + back)
+                        .store(&mut results[at..]);
+                    position = position + isa.splat(((SPAN * S::LANES) as u32) << END_SHIFT);
+                    ahead.equals(isa.splat(PROBE_AHEAD as u32))
+                },
+            );
         }
-        (is_new, starts_here, goes_back)
+    }
+
+    /// Which matches of a block were not also offered `stride` candidates earlier.
+    #[inline(always)]
+    fn are_new<S: Isa>(&self, isa: S, block: usize, stride: usize) -> u64 {
+        let earlier = &self.sources.as_flattened()[(block + 1) * BLOCK_LEN - stride.min(4)..][..BLOCK_LEN];
+        !isa.block_bits(
+            #[inline(always)]
+            |at| isa.load_u16(&self.sources[block + 1][at..]).equals(isa.load_u16(&earlier[at..])),
+        )
+    }
+
+    /// Which matches of a block have fewer than `len` equal bytes before them.
+    #[inline(always)]
+    fn back_below<S: Isa>(&self, isa: S, block: usize, len: u32) -> u64 {
+        isa.block_bits(
+            #[inline(always)]
+            |at| isa.splat(len).exceeds(isa.load(&self.results[block][at..]) & isa.splat(BACK_MASK)),
+        )
     }
 }
 
@@ -125,39 +177,6 @@ const fn every(spacing: usize) -> u64 {
         covered *= 2;
     }
     bits
-}
-
-/// Turns the masks of `batch` into keys, and notes which are long.
-#[inline(always)]
-fn make_keys<S: Isa, const SPAN: usize, const MERGE: bool>(
-    isa: S,
-    first: usize,
-    batch: &mut Batch,
-    best: &mut [[u32; BLOCK_LEN]],
-) {
-    // The exponent of a float is the number of its highest bit, plus this.
-    const BIAS: u32 = 127;
-    let one = isa.splat(1);
-    let mut base = ((isa.counting() * isa.splat(SPAN as u32) + isa.splat(first as u32) - isa.splat(BIAS)) << END_SHIFT)
-        + isa.splat(BIAS + 7);
-    let blocks = batch.results.iter_mut().zip(&batch.sources[1..]).zip(&mut batch.long);
-    for (((results, sources), long), best) in blocks.zip(best) {
-        *long = 0;
-        for at in (0..BLOCK_LEN / S::LANES).map(|vector| vector * S::LANES) {
-            let mask = isa.load(&results[at..]);
-            let ahead = mask >> PROBE_BACK as u32;
-            let first_difference = (ahead + one) & (ahead ^ isa.splat(!0));
-            let differences_before = (mask ^ isa.splat(!0)) & isa.splat(0xff) | one;
-            let key = base
-                + (first_difference.float_bits() >> (23 - END_SHIFT))
-                + (isa.load_u16(&sources[at..]) << SOURCE_SHIFT)
-                - (differences_before.float_bits() >> 23);
-            key.store(&mut results[at..]);
-            if MERGE { key.max_unsigned(isa.load(&best[at..])) } else { key }.store(&mut best[at..]);
-            *long |= S::V::bits(first_difference.equals(isa.splat(1 << PROBE_AHEAD))) << at;
-            base = base + isa.splat(((SPAN * S::LANES) as u32) << END_SHIFT);
-        }
-    }
 }
 
 /// Turns candidates into sources. One that is out of reach becomes the farthest in reach, which is as good as any.

@@ -2,16 +2,16 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_lz77::Stride::{All, Half, Quarter};
-use hyflate_lz77::{Effort, Parser, Search, Stride, Table};
+use hyflate_lz77::Density::{AskHalf, AskQuarter, EnterHalf, EnterQuarter, Full};
+use hyflate_lz77::{Density, Effort, Parser, Search, Table};
 
 use crate::{Level, Strategy};
 
 /// zlib's filtered strategy drops matches shorter than this.
 const FILTERED_MIN_LEN: u8 = 6;
 
-const fn table(key_len: u8, stride: Stride, slot_bits: u8) -> Table {
-    Table { key_len, stride, slot_bits }
+const fn table(key_len: u8, density: Density, slot_bits: u8) -> Table {
+    Table { key_len, density, slot_bits }
 }
 
 const fn level(parser: Parser, key_bits: u8, long_spacing: u8, tables: &'static [Table]) -> Effort {
@@ -34,15 +34,15 @@ const TWICE: Parser = Parser::Priced { passes: 2 };
 /// Levels 1 to 9.
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
-    level(Parser::Pairs, 22, 15, &[table(4, All, 14)]),
-    level(Parser::Pairs, 22, 1, &[table(4, All, 15)]),
-    level(LAZY, 22, 1, &[table(4, All, 15)]),
-    level(PRICED, 22, 1, &[table(4, All, 15)]),
-    level(PRICED, 22, 1, &[table(4, Half, 14), table(6, Quarter, 14)]),
-    level(PRICED, 22, 1, &[table(4, All, 15), table(6, Quarter, 14)]),
-    level(PRICED, 22, 1, &[table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
-    level(PRICED, 17, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(12, Quarter, 14)]),
-    level(TWICE, 17, 1, &[table(3, All, 14), table(4, All, 15), table(6, Half, 15), table(9, Half, 15), table(16, Quarter, 14)]),
+    level(Parser::Pairs, 22, 15, &[table(4, Full, 14)]),
+    level(Parser::Pairs, 22, 1, &[table(4, Full, 15)]),
+    level(LAZY, 22, 1, &[table(4, Full, 15)]),
+    Effort { follows_back: true, ..level(LAZY, 22, 1, &[table(4, Full, 15)]) },
+    level(PRICED, 22, 1, &[table(4, Full, 15)]),
+    level(PRICED, 22, 1, &[table(4, Full, 15), table(7, AskQuarter, 15)]),
+    level(PRICED, 22, 1, &[table(4, Full, 15), table(7, EnterQuarter, 14)]),
+    level(PRICED, 22, 1, &[table(4, Full, 15), table(6, EnterHalf, 15), table(10, EnterQuarter, 14)]),
+    level(TWICE, 17, 1, &[table(3, Full, 14), table(4, Full, 15), table(6, EnterHalf, 15), table(9, EnterHalf, 15), table(16, EnterQuarter, 14)]),
 ];
 
 /// The effort for these settings, or `None` if input is only stored.

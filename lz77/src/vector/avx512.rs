@@ -256,13 +256,14 @@ impl Isa for Avx512 {
         sources: &[u16; BLOCK_LEN],
         masks: &mut [u32; BLOCK_LEN],
     ) {
-        // Two positions share a vector, and sixteen share one load of their own bytes.
-        for first in (0..BLOCK_LEN).step_by(16) {
+        // Two positions share a vector, and a group shares one load of their own bytes.
+        let group_len = if SPAN <= 2 { 16 } else { 8 };
+        for first in (0..BLOCK_LEN).step_by(group_len) {
             // SAFETY: the caller vouches for the loads, and each store covers two masks.
             unsafe {
                 let own_bytes = _mm512_loadu_si512(own.add(SPAN * first).cast());
                 let mut spread = bytes!(|i| i % 32 + i / 32 * SPAN);
-                for at in (first..first + 16).step_by(2) {
+                for at in (first..first + group_len).step_by(2) {
                     let place = |at: usize| far.wrapping_add(SPAN * at + usize::from(sources[at])).cast();
                     let low = _mm512_castsi256_si512(_mm256_loadu_si256(place(at)));
                     let both = _mm512_inserti64x4::<1>(low, _mm256_loadu_si256(place(at + 1)));
@@ -272,6 +273,13 @@ impl Isa for Avx512 {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn block_bits(self, mut test: impl FnMut(usize) -> __mmask16) -> u64 {
+        let [a, b, c, d] = [test(0), test(16), test(32), test(48)].map(u32::from);
+        // SAFETY: registers only.
+        unsafe { _mm512_kunpackd(_mm512_kunpackw(d, c).into(), _mm512_kunpackw(b, a).into()) }
     }
 
     #[inline(always)]

@@ -4,9 +4,9 @@
 
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
 mod portable;
 #[cfg(test)]
@@ -116,9 +116,8 @@ pub(crate) trait Isa: Copy {
 
     /// Compares the bytes around every `SPAN`th position, a block of them, with those around its candidate.
     ///
-    /// Item `i` compares 32 bytes from `own + SPAN * i` with those from `far + SPAN * i + sources[i]`. Its mask gets a
-    /// clear bit for the last difference in the first [`PROBE_BACK`] bytes, and one for the first difference in the
-    /// rest. The bits between the two are set, and the others may be anything. `SPAN` is 1 or 2.
+    /// Item `i` compares 32 bytes from `own + SPAN * i` with those from `far + SPAN * i + sources[i]`, and gets a result
+    /// for [`Self::equal_lens`]. `SPAN` is 1, 2 or 4.
     ///
     /// # Safety
     /// 32 bytes must be readable at each far place, and 64 at each own one.
@@ -130,6 +129,30 @@ pub(crate) trait Isa: Copy {
         sources: &[u16; BLOCK_LEN],
         masks: &mut [u32; BLOCK_LEN],
     );
+
+    /// From results of [`Self::compare`]: the equal bytes from the position on, and those before it, at most 7.
+    ///
+    /// This reads results that have a bit for each equal byte.
+    #[inline(always)]
+    fn equal_lens(self, results: Self::V) -> (Self::V, Self::V) {
+        // The exponent of a float is the number of its highest bit, plus this.
+        const BIAS: u32 = 127;
+        let (one, ahead) = (self.splat(1), results >> PROBE_BACK as u32);
+        let first_difference = (ahead + one) & (ahead ^ self.splat(!0));
+        let differences_before = (results ^ self.splat(!0)) & self.splat(0xff) | one;
+        let (first, last) = (first_difference.float_bits() >> 23, differences_before.float_bits() >> 23);
+        (first - self.splat(BIAS), self.splat(BIAS + 7) - last)
+    }
+
+    /// A bit for each lane of a block, from the `test` of each of its vectors, which is given the first lane's number.
+    #[inline(always)]
+    fn block_bits(self, mut test: impl FnMut(usize) -> Mask<Self>) -> u64 {
+        let mut bits = 0;
+        for at in (0..BLOCK_LEN / Self::LANES).map(|vector| vector * Self::LANES) {
+            bits |= Self::V::bits(test(at)) << at;
+        }
+        bits
+    }
 
     /// Fills `to` with `item(0)` to `item(7)`, which are called in that order.
     fn store_eight(self, to: &mut [u16; 8], item: impl FnMut(usize) -> u16);
@@ -175,9 +198,9 @@ fn follow_each<const STEP_MASK: u32>(items: &mut [u32], end: usize, mut at: usiz
 macro_rules! with_isa {
     ($cpu:expr, |$isa:ident| $body:expr) => {
         match ($cpu.avx512(), $cpu.avx2()) {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             (Some($isa), _) => $body,
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             (_, Some($isa)) => $body,
             _ => {
                 let $isa = $crate::vector::Portable;
@@ -189,7 +212,7 @@ macro_rules! with_isa {
 pub(crate) use with_isa;
 
 /// Implements operators and methods of two vectors by one intrinsic each.
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 macro_rules! by_intrinsic {
     ($($name:ident = $intrinsic:ident),* $(,)?) => {$(
         #[inline(always)]
@@ -215,5 +238,5 @@ macro_rules! by_intrinsic {
         }
     )*};
 }
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use by_intrinsic;

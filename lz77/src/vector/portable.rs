@@ -2,7 +2,6 @@
 
 #![allow(unsafe_code)]
 
-use core::array::from_fn;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use super::{BLOCK_LEN, Isa, MAX_LANES, PROBE_AHEAD, PROBE_BACK, Vector, WINDOWS_READ, follow_each};
@@ -117,14 +116,19 @@ impl Vector for Lanes {
 
     #[inline(always)]
     fn ahead(self, next: Self, count: usize) -> Self {
-        Self::each(|lane| if lane + count < LANES { self.0[lane + count] } else { next.0[lane + count - LANES] })
+        let ([_, b, c, d], [e, f, g, _]) = (self.0, next.0);
+        match count {
+            1 => Self([b, c, d, e]),
+            2 => Self([c, d, e, f]),
+            3 => Self([d, e, f, g]),
+            _ => next,
+        }
     }
 
     #[inline(always)]
     fn running_max(self) -> Self {
-        let [a, b, c, _] = self.0;
-        let pairs = self.max_unsigned(Self([0, a, b, c]));
-        pairs.max_unsigned(Self([0, 0, pairs.0[0], pairs.0[1]]))
+        let [a, b, c, d] = self.0;
+        Self([a, a.max(b), a.max(b).max(c), a.max(b).max(c).max(d)])
     }
 
     #[inline(always)]
@@ -205,13 +209,15 @@ impl Isa for Portable {
 
     #[inline(always)]
     unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
-        Lanes::each(|lane| table[indices[lane] as usize])
+        // SAFETY: the caller vouches for the indices.
+        Lanes::each(|lane| unsafe { *table.get_unchecked(indices[lane] as usize) })
     }
 
     #[inline(always)]
     fn transpose(self, rows: &mut [Lanes; MAX_LANES]) {
-        let columns: [_; LANES] = from_fn(|column| Lanes::each(|row| rows[row].0[column]));
-        rows[..LANES].copy_from_slice(&columns);
+        let [a, b, c, d] = [rows[0].0, rows[1].0, rows[2].0, rows[3].0];
+        let column = |lane: usize| Lanes([a[lane], b[lane], c[lane], d[lane]]);
+        [rows[0], rows[1], rows[2], rows[3]] = [column(0), column(1), column(2), column(3)];
     }
 
     #[inline(always)]
@@ -226,7 +232,9 @@ impl Isa for Portable {
         for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
             let difference = |word: usize| {
                 // SAFETY: the caller vouches for four words at both places.
-                let read = |place: *const u8| unsafe { place.add(SPAN * at + 8 * word).cast::<u64>().read_unaligned() };
+                let read = |place: *const u8| unsafe {
+                    place.wrapping_add(SPAN * at + 8 * word).cast::<u64>().read_unaligned()
+                };
                 u64::from_le(read(own) ^ read(far.wrapping_add(source.into())))
             };
             let (first, second) = (difference(1), difference(2));
@@ -234,8 +242,28 @@ impl Isa for Portable {
             if first | second == 0 {
                 ahead_bits += difference(3).trailing_zeros();
             }
-            *mask = !(0x100u64 << (ahead_bits / 8) | 0x80 >> (difference(0).leading_zeros() / 8)) as u32;
+            *mask = ahead_bits + ((difference(0) | 1).leading_zeros() << 8);
         }
+    }
+
+    /// A result counts the equal bits ahead, and in its second byte those before.
+    #[inline(always)]
+    fn equal_lens(self, results: Lanes) -> (Lanes, Lanes) {
+        (results >> 3 & self.splat(31), results >> (8 + 3))
+    }
+
+    /// Collects the bits in a vector, since many machines have no instruction that takes them out of one.
+    #[inline(always)]
+    fn block_bits(self, mut test: impl FnMut(usize) -> Lanes) -> u64 {
+        let mut bits = 0;
+        for first in [0, 32] {
+            let mut collected = self.splat(0);
+            for at in (0..32 / LANES).map(|vector| vector * LANES) {
+                collected = collected >> LANES as u32 | test(first + at) & Lanes::each(|lane| 1 << (32 - LANES + lane));
+            }
+            bits |= u64::from(collected.0.into_iter().fold(0, BitOr::bitor)) << first;
+        }
+        bits
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 //!
 //! Tokens are coded two at a time, since two nearly always fit the one word that the bit writer takes at once.
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
 
 use hyflate_cpu::Cpu;
@@ -19,7 +19,7 @@ pub(super) const MAX_TOKEN_BYTES: usize = MAX_TOKEN_BITS.div_ceil(8) as usize;
 
 /// Appends `tokens`. The writer must have room for [`MAX_TOKEN_BYTES`] each.
 pub(super) fn write(cpu: Cpu, code: &Code, tokens: &[Token], writer: &mut BitWriter<'_>) {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if let Some(avx512) = cpu.avx512() {
         return avx512::write(avx512, code, tokens, writer);
     }
