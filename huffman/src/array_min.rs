@@ -23,9 +23,9 @@ use crate::{Cpu, Error, heap};
 ///
 /// # Errors
 /// Those of [`heap::code_lengths`].
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+#[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(unused_variables))]
 pub fn code_lengths(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if let Some(avx2) = cpu.avx2().filter(|_| packed::fits(weights)) {
         return avx2.run(
             #[inline(always)]
@@ -35,7 +35,7 @@ pub fn code_lengths(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) 
     heap::code_lengths(weights, max_len, lengths)
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod packed {
     use hyflate_cpu::Avx2;
 

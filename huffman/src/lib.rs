@@ -17,7 +17,7 @@ pub mod package_merge;
 mod scratch;
 mod sort;
 mod tree;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod vector;
 
 #[cfg(feature = "toolkit")]

@@ -23,7 +23,7 @@ pub fn reversed_codewords(lengths: &[u8], codewords: &mut [u16]) -> Result<(), E
     if lengths.len() != codewords.len() {
         return Err(Error::SizeMismatch);
     }
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if let Some(cpu) = crate::Cpu::detect().avx512().filter(|_| lengths.len() <= MAX_SYMBOLS) {
         return super::avx512::reversed_codewords(cpu, lengths, codewords);
     }

@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod network;
 
 use crate::Cpu;
@@ -61,12 +61,12 @@ pub(crate) fn build_with(
 
 /// Sorts the keys of the used symbols and returns their number, if all fit in 32 bits.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+#[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(unused_variables))]
 fn sort_keys(cpu: Cpu, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
     if weights.len() > MAX_SYMBOLS {
         return None;
     }
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     match (cpu.avx512(), cpu.avx2()) {
         (Some(cpu), _) => return network::with_avx512(cpu, weights, keys),
         (_, Some(cpu)) => return network::with_avx2(cpu, weights, keys),

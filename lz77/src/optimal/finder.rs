@@ -74,7 +74,7 @@ impl Finder {
             (self.reach, self.indexed) = (reach, oldest..oldest);
         }
         match self.cpu.avx2() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Some(avx2) => avx2.run(
                 #[inline(always)]
                 || self.search(&Input::new(avx2, window), window, len, search, matches),

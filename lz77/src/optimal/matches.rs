@@ -157,7 +157,7 @@ impl Batch<'_> {
     /// how many positions it recorded.
     ///
     /// `write` puts the lists of a pair at the start of the slice, and returns their lengths and the rows.
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[inline(always)]
     pub(super) fn write_pairs(
         &mut self,

@@ -4,7 +4,7 @@
 //! then picks the literals and matches that cost least under a table of [`Prices`]. It searches nothing, so it is cheap
 //! to run again with better prices.
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx2;
 mod favourites;
 mod finder;

@@ -98,7 +98,7 @@ impl Parser {
         let costs = memory::first(&mut self.costs, data.len() + MARGIN);
         costs[data.len()..].fill(0);
         match self.cpu.avx2() {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Some(avx2) => avx2.run(
                 #[inline(always)]
                 || work_back(super::avx2::Vectors::new(avx2, prices), matches, start, data, prices, costs, path),
