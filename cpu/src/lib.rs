@@ -80,12 +80,17 @@ impl Cpu {
     /// Runs `task`, compiled for this tier. Only what is inlined gains, so mark the closure `#[inline(always)]`.
     #[inline(always)]
     pub fn run<R>(self, task: impl FnOnce() -> R) -> R {
+        /// Inlined, the portable form would keep its stack while a vector form takes as much again.
+        #[inline(never)]
+        fn portable<R>(task: impl FnOnce() -> R) -> R {
+            task()
+        }
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Tier::Avx512 => Avx512(()).run(task),
             #[cfg(target_arch = "x86_64")]
             Tier::Avx2 => Avx2(()).run(task),
-            _ => task(),
+            _ => portable(task),
         }
     }
 }

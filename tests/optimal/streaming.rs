@@ -167,3 +167,11 @@ fn whole_chunks_at_the_highest_memory_level_are_the_same_for_every_tier() {
         assert!(compress(options(level).max_tier(Tier::Portable), &data) == stream);
     }
 }
+
+/// Callers in C may have small stacks. There is room for the scratch arrays of one tier, but not of two.
+#[test]
+fn a_small_stack_is_enough() {
+    let input = testkit::structured(&mut Rng::new(1), 20_000);
+    let thread = std::thread::Builder::new().stack_size(80 << 10);
+    thread.spawn(move || LEVELS.map(|level| compress(options(level), &input).len())).unwrap().join().unwrap();
+}

@@ -79,8 +79,14 @@ impl Finder {
                 #[inline(always)]
                 || self.search(&Input::new(avx2, window), window, len, search, matches),
             ),
-            _ => self.search(&Input::new(Words, window), window, len, search, matches),
+            _ => self.search_portably(window, len, search, matches),
         }
+    }
+
+    /// Inlined, it would keep its 40 KiB of stack while the vector form takes as much again.
+    #[inline(never)]
+    fn search_portably(&mut self, window: &Window, len: usize, search: Search, matches: &mut Matches) {
+        self.search(&Input::new(Words, window), window, len, search, matches);
     }
 
     #[inline(always)]
