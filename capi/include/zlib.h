@@ -134,7 +134,7 @@ const char *zError(int code);
 
 /* Starts a stream. windowBits chooses the format and a window of 2^n bytes: n from 8 (taken as 9) to 15 for zlib,
  * -n from -9 to -15 for raw, and n + 16 from 25 to 31 for gzip. memLevel, from 1 to 9, sizes the tables.
- * deflateInit means zlib, 15, memLevel 8 and the default strategy. */
+ * A stream made with -9 can be read with -8. deflateInit means zlib, 15, memLevel 8 and the default strategy. */
 #define deflateInit(strm, level) deflateInit_((strm), (level), ZLIB_VERSION, (int)sizeof(z_stream))
 #define deflateInit2(strm, level, method, windowBits, memLevel, strategy) \
     deflateInit2_((strm), (level), (method), (windowBits), (memLevel), (strategy), ZLIB_VERSION, (int)sizeof(z_stream))

@@ -7,7 +7,7 @@
 
 use hyflate::{CompressOptions, Format, GzipHeader, Level, WindowBits, compress_bound};
 
-use super::settings::DEFAULT_MEMORY_LEVEL;
+use super::settings::{DEFAULT_MEMORY_LEVEL, nominal_window_bits};
 
 /// The Adler-32 that names a zlib stream's dictionary.
 const DICTIONARY_ID_LEN: usize = 4;
@@ -32,7 +32,7 @@ pub(super) fn for_any_settings(len: usize) -> usize {
 }
 
 pub(super) fn for_stream(len: usize, options: CompressOptions, has_history: bool, header: Option<GzipHeader>) -> usize {
-    let (window_bits, memory_level) = (options.window_bits.get(), options.memory_level.get());
+    let (window_bits, memory_level) = (nominal_window_bits(options), options.memory_level.get());
     let allowance = if options.window_bits == WindowBits::MAX && memory_level == DEFAULT_MEMORY_LEVEL as u8 {
         0
     } else if window_bits <= memory_level + 7 && options.level != Level::STORED {

@@ -9,6 +9,7 @@ use hyflate::{
     AllocatorRef, CompressOptions, Compressor, Flush, Format, Level, OutOfMemory, Status, Strategy, WindowBits,
 };
 
+use super::settings::nominal_window_bits;
 use crate::state::Engine;
 use crate::{Code, gz_header, z_stream};
 
@@ -100,7 +101,7 @@ impl Deflater {
             return Code::StreamError;
         }
         // zlib counts the part of a dictionary that it uses as input.
-        let used_len = dictionary.len().min(self.options().window_bits.size());
+        let used_len = dictionary.len().min(1 << nominal_window_bits(self.options()));
         stream.total_in = stream.total_in.wrapping_add(used_len as c_ulong);
         self.publish_checksum(stream);
         Code::Ok

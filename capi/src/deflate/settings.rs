@@ -12,6 +12,8 @@ use crate::{Z_BLOCK, Z_DEFAULT_COMPRESSION, Z_FINISH, Z_FULL_FLUSH, Z_NO_FLUSH, 
 pub(crate) const DEFAULT_MEMORY_LEVEL: c_int = 8;
 /// The window bits of the same functions.
 pub(crate) const MAX_WINDOW_BITS: c_int = 15;
+/// zlib has no 256-byte window. It takes the next size where the header can say so, and otherwise refuses.
+const MIN_WINDOW_BITS: u8 = 9;
 /// Added to the window bits, this asks for gzip.
 pub(crate) const GZIP_OFFSET: c_int = 16;
 
@@ -44,9 +46,10 @@ pub(crate) fn flush(number: c_int) -> Option<Flush> {
 /// The options that the arguments of `deflateInit2` stand for.
 pub(crate) fn options(level: c_int, window: c_int, memory_level: c_int, strategy: c_int) -> Option<CompressOptions> {
     let (format, window_bits) = match window {
-        -15..=-9 => (Format::Raw, -window),
-        // zlib has no 256-byte window. It takes the next size where the header can say so, and otherwise refuses.
-        8..=15 => (Format::Zlib, window.max(9)),
+        -15..=-10 => (Format::Raw, -window),
+        // With 9 bits, zlib reaches back only 250 bytes. So WebSocket libraries ask for 9 when the peer has 8.
+        -9 => (Format::Raw, 8),
+        8..=15 => (Format::Zlib, window.max(MIN_WINDOW_BITS.into())),
         25..=31 => (Format::Gzip, window - GZIP_OFFSET),
         _ => return None,
     };
@@ -56,4 +59,9 @@ pub(crate) fn options(level: c_int, window: c_int, memory_level: c_int, strategy
         .window_bits(WindowBits::new(window_bits as u8).ok()?)
         .memory_level(MemoryLevel::new(memory_level.try_into().ok()?).ok()?);
     Some(options)
+}
+
+/// The window bits that zlib would have, where the compressor has `options`.
+pub(super) fn nominal_window_bits(options: CompressOptions) -> u8 {
+    options.window_bits.get().max(MIN_WINDOW_BITS)
 }

@@ -133,6 +133,16 @@ fn matches_stay_within_the_window_that_the_header_names() {
 }
 
 #[test]
+fn a_raw_stream_of_nine_bits_suits_a_websocket_peer_that_has_eight() {
+    let data = text(20_000);
+    for (library, level) in [&OURS, &ZLIB].into_iter().flat_map(|library| (1..=9).map(move |level| (library, level))) {
+        let mut deflater = Stream::deflater(library, Settings { level, window: -9, ..Settings::RAW });
+        let sent = deflater.drain(&data, 999, Z_SYNC_FLUSH).output;
+        assert!(Stream::inflater(&ZLIB, -8).drain(&sent, 16, Z_SYNC_FLUSH).output == data, "level {level}");
+    }
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_reuse_pieces_copies_or_what_the_allocator_held() {
     let mut rng = Rng::new(4);
     let (data, other) = (testkit::structured(&mut rng, 150_000), text(90_000));

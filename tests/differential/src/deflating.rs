@@ -130,9 +130,10 @@ impl Session {
         if ours.code == Code::Ok && matches!(flush, Z_SYNC_FLUSH | Z_FULL_FLUSH) {
             assert!(ours.output.ends_with(&MARKER));
             assert_eq!(agree(&mut self.streams, Stream::pending), Some((0, 0)));
-            // zlib may keep up to 262 bytes less than a window.
+            // Either may keep up to 262 bytes less than a window.
             let [ours, zlib] = self.streams.each_mut().map(|stream| stream.dictionary().unwrap());
-            assert!(ours.ends_with(&zlib) && ours.len() <= zlib.len() + 262 || self.settings.level == 0);
+            let is_alike = ours.ends_with(&zlib) || self.settings.window == -9 && zlib.ends_with(&ours);
+            assert!(is_alike && ours.len().abs_diff(zlib.len()) <= 262 || self.settings.level == 0);
         }
         if self.starts[1].is_empty() {
             self.starts = [ours.output, zlib.output];
