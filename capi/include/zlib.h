@@ -158,7 +158,7 @@ int deflate(z_streamp strm, int flush);
 /* Frees the stream. Z_DATA_ERROR says that it was begun and not finished. */
 int deflateEnd(z_streamp strm);
 
-/* Starts a new stream with the same settings and memory, and without dictionary, gzip header or tuning.
+/* Starts a new stream with the same settings and memory, and without dictionary or tuning.
  * After deflateResetKeep, a raw stream has its former window as a dictionary. */
 int deflateReset(z_streamp strm);
 int deflateResetKeep(z_streamp strm);
@@ -185,7 +185,8 @@ int deflatePending(z_streamp strm, unsigned *pending, int *bits);
 /* Inserts the low `bits` (up to 16) of `value` into a raw stream, at its start or after a complete flush. */
 int deflatePrime(z_streamp strm, int bits, int value);
 
-/* Names the header of a gzip stream. It is read by the first deflate, and must live until then. */
+/* Names the header of a gzip stream, or Z_NULL for the default one. It is read by the first deflate, and again by the
+ * first after each reset, and must live until then. */
 int deflateSetHeader(z_streamp strm, gz_headerp head);
 
 /* Gives bytes for matches to copy from. A zlib stream takes them before the first deflate, and leaves their Adler-32

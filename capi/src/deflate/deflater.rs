@@ -43,7 +43,7 @@ struct Change {
 pub(super) struct Deflater {
     pub(super) compressor: Compressor,
     pub(super) phase: Phase,
-    /// From `deflateSetHeader`. Callers may fill it in until the first `deflate`.
+    /// From `deflateSetHeader`, and read by the first `deflate`. As in zlib 1.3.1, it outlasts a reset.
     pub(super) header: *const gz_header,
     /// The flush of the last call, unless that call ran out of room and may have more to give.
     last_flush: Option<Flush>,
@@ -81,7 +81,7 @@ impl Deflater {
         self.compressor.reset();
         self.change = self.change.map(|change| Change { tuning: None, ..change });
         self.try_change();
-        (self.phase, self.header, self.last_flush) = (Phase::Fresh, ptr::null(), None);
+        (self.phase, self.last_flush) = (Phase::Fresh, None);
         Self::start(stream, self.options().format);
         Code::Ok
     }

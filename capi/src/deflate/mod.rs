@@ -61,7 +61,7 @@ unsafe fn header_to_write<'a>(deflater: &Deflater) -> Option<GzipHeader<'a>> {
     if deflater.phase != Phase::Fresh {
         return None;
     }
-    // SAFETY: the caller keeps the header and its fields alive until the stream has begun.
+    // SAFETY: the caller keeps the header and its fields alive until the stream has begun, and again after a reset.
     unsafe {
         let given = deflater.header.as_ref()?;
         let mut header = GzipHeader::default();

@@ -2,8 +2,8 @@
 
 use std::ffi::c_ulong;
 
-use capi_differential::{OURS, Pool, Settings, Stream, ZLIB};
-use hyflate_capi::{Code, Z_BLOCK, Z_FINISH, Z_FULL_FLUSH, Z_NO_FLUSH, Z_PARTIAL_FLUSH, Z_SYNC_FLUSH};
+use capi_differential::{Header, OURS, Pool, Settings, Stream, ZLIB};
+use hyflate_capi::{Code, Z_BLOCK, Z_FINISH, Z_FULL_FLUSH, Z_NO_FLUSH, Z_PARTIAL_FLUSH, Z_SYNC_FLUSH, gz_header};
 use testkit::parse::{Kind, parse};
 use testkit::{Rng, Shape};
 
@@ -181,6 +181,21 @@ fn a_raw_stream_keeps_its_window_across_the_reset_that_says_so() {
             assert_eq!((deflater.deflate_reset_keep(), inflater.inflate_reset_keep()), (Code::Ok, Code::Ok));
         }
     }
+}
+
+#[test]
+fn a_gzip_header_serves_every_member_until_it_is_withdrawn() {
+    let mut header = Header::new(gz_header::default(), [None, Some(b"name\0".to_vec()), None]);
+    let mut stream = Stream::deflater(&OURS, Settings::GZIP);
+    // SAFETY: the header outlives the stream.
+    unsafe { stream.use_header(&mut header) };
+    for _ in 0..2 {
+        assert!(stream.finish(b"data")[10..].starts_with(b"name\0"));
+        stream.deflate_reset();
+    }
+    // SAFETY: the header may be null.
+    unsafe { (OURS.deflateSetHeader)(&mut *stream.raw, std::ptr::null_mut()) };
+    assert_eq!(stream.finish(b"data"), Stream::deflater(&OURS, Settings::GZIP).finish(b"data"));
 }
 
 #[test]

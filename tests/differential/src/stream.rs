@@ -240,7 +240,7 @@ impl Stream {
     }
 
     /// # Safety
-    /// `header` lives until the stream is reset or no longer called.
+    /// `header` lives until it is replaced, the stream is no longer called, or an inflater is reset.
     pub unsafe fn use_header(&mut self, header: &mut Header) -> Code {
         let function = if self.compresses { self.library.deflateSetHeader } else { self.library.inflateGetHeader };
         // SAFETY: the caller's promise.
