@@ -285,7 +285,8 @@ int compress(Bytef *dest, uLongf *destLen, const Bytef *source, uLong sourceLen)
 int compress2(Bytef *dest, uLongf *destLen, const Bytef *source, uLong sourceLen, int level);
 uLong compressBound(uLong sourceLen);
 
-/* The reverse. A stream that is damaged or cut short is Z_DATA_ERROR. *sourceLen takes the stream's length. */
+/* The reverse. A stream that is damaged is Z_DATA_ERROR, and so is one that is cut short while there is room left.
+ * *sourceLen takes the stream's length. */
 int uncompress(Bytef *dest, uLongf *destLen, const Bytef *source, uLong sourceLen);
 int uncompress2(Bytef *dest, uLongf *destLen, const Bytef *source, uLong *sourceLen);
 

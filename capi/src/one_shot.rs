@@ -80,6 +80,8 @@ pub unsafe extern "C" fn uncompress2(
         Some(match step.outcome {
             Ok(Status::Finished) => Code::Ok,
             Ok(Status::NeedsOutput) => Code::BufError,
+            // zlib 1.3.1 blames a full buffer first, so a caller that knows the length can accept a missing checksum.
+            Ok(_) if step.written == output.len() && !output.is_empty() => Code::BufError,
             Err(Cause::OutOfMemory) => Code::MemError,
             Ok(_) | Err(_) => Code::DataError,
         })

@@ -2,7 +2,7 @@
 
 use std::ffi::c_long;
 
-use capi_differential::whole::inflate_back;
+use capi_differential::whole::{inflate_back, uncompress};
 use capi_differential::{OURS, Settings, Stream, ZLIB};
 use hyflate_capi::{Code, Z_BLOCK, Z_FINISH, Z_FULL_FLUSH, Z_NO_FLUSH, Z_SYNC_FLUSH, Z_TREES};
 use testkit::Rng;
@@ -49,6 +49,15 @@ fn codes_match_zlib_for_every_piece_size_room_and_flush() {
                 assert!(ours == zlib, "{settings:?}, pieces of {piece}, room {room}, flush {flush}");
             }
         }
+    }
+}
+
+#[test]
+fn a_stream_without_its_checksum_is_blamed_on_the_buffer_only_if_that_is_full() {
+    let data = text(900);
+    let stream = Stream::deflater(&ZLIB, Settings::ZLIB).finish(&data);
+    for (room, code) in [(900, Code::BufError), (901, Code::DataError)] {
+        assert_eq!(uncompress(&OURS, &stream[..stream.len() - 4], room), (code, data.clone(), None));
     }
 }
 

@@ -109,7 +109,7 @@ pub fn compare_inflate_back(choices: &mut Choices) {
 }
 
 /// The code, the output, and the length of a complete stream.
-fn uncompress(library: &Library, input: &[u8], room: usize) -> (Code, Vec<u8>, Option<c_ulong>) {
+pub fn uncompress(library: &Library, input: &[u8], room: usize) -> (Code, Vec<u8>, Option<c_ulong>) {
     let (mut output, mut output_len, mut input_len) = (vec![0; room], room as c_ulong, input.len() as c_ulong);
     // SAFETY: the pointers and lengths are those of slices.
     let code = unsafe { (library.uncompress2)(output.as_mut_ptr(), &mut output_len, input.as_ptr(), &mut input_len) };
