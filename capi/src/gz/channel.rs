@@ -6,6 +6,8 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
 
+use allocator_api2::alloc::{Allocator, Global, Layout};
+
 use crate::{Code, raw};
 
 /// zlib's default for `gzbuffer`. A larger one would make a reader wait longer on a pipe than it does with zlib.
@@ -48,12 +50,13 @@ impl Channel {
         if unsafe { libc::close(self.file.as_raw_fd()) } == 0 { code } else { Code::Errno }
     }
 
-    /// A buffer of the size that `gzbuffer` asks for.
+    /// A buffer of the size that `gzbuffer` asks for. The allocator clears it, so that unused pages cost nothing.
     pub(super) fn buffer(&mut self) -> Result<Vec<u8>, Failed> {
-        let mut buffer = Vec::new();
-        buffer.try_reserve_exact(2 * self.buffer_size).map_err(|_| self.out_of_memory())?;
-        buffer.resize(2 * self.buffer_size, 0);
-        Ok(buffer)
+        let len = 2 * self.buffer_size;
+        let block = Layout::array::<u8>(len).ok().and_then(|layout| Global.allocate_zeroed(layout).ok());
+        let start = block.ok_or_else(|| self.out_of_memory())?.cast().as_ptr();
+        // SAFETY: these are `len` initialised bytes from the global allocator.
+        Ok(unsafe { Vec::from_raw_parts(start, len, len) })
     }
 
     /// One `read`. As in zlib, a signal that interrupts it is an error, so that programs can use one to stop waiting.

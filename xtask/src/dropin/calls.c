@@ -2,6 +2,7 @@
 
 #include <setjmp.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <zlib.h>
 
 #define SHOW(expression) printf("%s = %ld\n", #expression, (long)(expression))
@@ -39,6 +40,23 @@ static void files(void) {
     SHOW(gzeof(file));
     printf("[%s]\n", gzerror(file, &code));
     SHOW(gzclose(file));
+}
+
+static long peak_megabytes(void) {
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return usage.ru_maxrss >> 10;
+}
+
+/* A short file touches little of a large buffer. */
+static void large_buffers(void) {
+    long before = peak_megabytes();
+    gzFile file = gzopen("calls.gz", "w");
+
+    SHOW(gzbuffer(file, 128 << 20)), SHOW(gzputc(file, 'x')), SHOW(gzclose(file));
+    file = gzopen("calls.gz", "r");
+    SHOW(gzbuffer(file, 128 << 20)), SHOW(gzgetc(file)), SHOW(gzclose(file));
+    SHOW(peak_megabytes() - before < 32);
 }
 
 static jmp_buf escape;
@@ -79,6 +97,7 @@ static void layouts(void) {
 
 int main(void) {
     files();
+    large_buffers();
     leaving_a_callback();
     layouts();
     return 0;
