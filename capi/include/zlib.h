@@ -3,7 +3,8 @@
  * It reads and writes raw DEFLATE (RFC 1951), zlib (RFC 1950) and gzip (RFC 1952). The compressed bytes are not the
  * same as zlib's. docs/libz.md lists that and every other difference.
  *
- * A stream or file may be used by one thread at a time. Different ones share nothing.
+ * A stream or file may be used by one thread at a time. Different ones share nothing. Any number of threads may
+ * copy one stream at once.
  */
 
 #ifndef ZLIB_H

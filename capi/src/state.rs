@@ -102,12 +102,22 @@ pub(crate) unsafe fn attach<T: Engine>(
 #[inline]
 unsafe fn find<T: Engine>(stream: &z_stream) -> Option<NonNull<State<T>>> {
     // SAFETY: a state is null or starts with a head.
-    let (hooks, head) = unsafe { (Hooks::of(stream)?, stream.state.cast::<Head>().as_ref()?) };
-    if !ptr::eq(head.owner, stream) || head.tag != T::TAG {
-        return None;
+    let head = unsafe { stream.state.cast::<Head>().as_ref() }?;
+    NonNull::new(stream.state.cast()).filter(|_| ptr::eq(head.owner, stream) && head.tag == T::TAG)
+}
+
+/// As [`find`], and has the state allocate through the stream's present hooks.
+///
+/// # Safety
+/// The crate's contract.
+#[inline]
+unsafe fn enter<T: Engine>(stream: &z_stream) -> Option<NonNull<State<T>>> {
+    // SAFETY: the caller's promise, and `find` checked that this is a `State<T>`.
+    unsafe {
+        let state = find::<T>(stream)?;
+        (*state.as_ptr()).head.heap.0.set(Hooks::of(stream)?);
+        Some(state)
     }
-    head.heap.0.set(hooks);
-    NonNull::new(stream.state.cast())
 }
 
 /// Runs `work` on the engine of `stream`. Gives `None` if there is no working `T`, or if `work` panics.
@@ -120,9 +130,9 @@ pub(crate) unsafe fn query<T: Engine, R>(
     work: impl FnOnce(&mut T, &mut z_stream) -> R,
 ) -> Option<R> {
     let stream = stream?;
-    // SAFETY: `find` checked that this is a `State<T>`, and no other call is using it.
+    // SAFETY: `enter` checked that this is a `State<T>`, and no other call is using it.
     let (head, engine) = unsafe {
-        let state = find::<T>(stream)?.as_ptr();
+        let state = enter::<T>(stream)?.as_ptr();
         (&(*state).head, &mut (*state).engine)
     };
     if head.broken.get() {
@@ -148,20 +158,22 @@ pub(crate) unsafe fn call<T: Engine>(
 
 /// Makes `target` a copy of `source`, with an engine from `clone`.
 ///
+/// It only reads `source`, so that threads can share one that holds a dictionary, as they can with zlib.
+///
 /// # Safety
 /// As for [`attach`].
 pub(crate) unsafe fn copy<T: Engine>(
     target: Option<&mut z_stream>,
-    source: Option<&mut z_stream>,
+    source: Option<&z_stream>,
     clone: impl FnOnce(&T, AllocatorRef) -> Result<T, OutOfMemory>,
 ) -> Code {
-    let Some(target) = target else { return Code::StreamError };
-    // SAFETY: the caller's promise.
+    let Some((target, source)) = target.zip(source) else { return Code::StreamError };
+    // SAFETY: the caller's promise, and `find` checked that this is a `State<T>`.
     unsafe {
-        call(source, |engine: &mut T, source| {
-            *target = *source;
-            attach(target, |heap| clone(engine, heap))
-        })
+        let state = find::<T>(source).map(|state| state.as_ref()).filter(|state| !state.head.broken.get());
+        let Some(State { engine, .. }) = state else { return Code::StreamError };
+        *target = *source;
+        attach(target, |heap| clone(engine, heap))
     }
 }
 
@@ -171,9 +183,9 @@ pub(crate) unsafe fn copy<T: Engine>(
 /// The crate's contract.
 pub(crate) unsafe fn detach<T: Engine>(stream: Option<&mut z_stream>, verdict: impl FnOnce(&T) -> Code) -> Code {
     let Some(stream) = stream else { return Code::StreamError };
-    // SAFETY: `find` checked that this is a `State<T>`. The stream forgets it, so it is freed once.
+    // SAFETY: `enter` checked that this is a `State<T>`. The stream forgets it, so it is freed once.
     unsafe {
-        let Some(state) = find::<T>(stream) else { return Code::StreamError };
+        let Some(state) = enter::<T>(stream) else { return Code::StreamError };
         stream.state = ptr::null_mut();
         let (engine, hooks) = (&raw mut (*state.as_ptr()).engine, (*state.as_ptr()).head.heap.0.get());
         let code = verdict(&*engine);

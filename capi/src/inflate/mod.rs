@@ -86,7 +86,7 @@ pub unsafe extern "C" fn inflateResetKeep(stream: Option<&mut z_stream>) -> Code
 
 /// Makes `target` an independent copy of `source`.
 #[cfg_attr(export, unsafe(no_mangle))]
-pub unsafe extern "C" fn inflateCopy(target: Option<&mut z_stream>, source: Option<&mut z_stream>) -> Code {
+pub unsafe extern "C" fn inflateCopy(target: Option<&mut z_stream>, source: Option<&z_stream>) -> Code {
     // SAFETY: the crate's contract, and only the engine keeps the heap.
     unsafe { state::copy(target, source, Inflater::try_clone_in) }
 }

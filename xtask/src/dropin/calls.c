@@ -2,6 +2,7 @@
 
 #include <setjmp.h>
 #include <stdio.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <zlib.h>
 
@@ -59,6 +60,34 @@ static void large_buffers(void) {
     SHOW(peak_megabytes() - before < 32);
 }
 
+#define ARENA_SIZE (1 << 20)
+
+/* Takes from the arena whose next free byte `opaque` points to. */
+static void *take(void *opaque, unsigned items, unsigned size) {
+    char **next = opaque, *block = *next;
+    *next += (items * size + 15) & ~15u;
+    return block;
+}
+
+static void keep(void *opaque, void *block) {}
+
+static char *arena(void) {
+    return mmap(NULL, ARENA_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+}
+
+/* Threads may share a stream that they only copy, so a copy must write nothing to it. */
+static void copying_read_only_streams(void) {
+    char *shared = arena(), *next = shared;
+    z_stream *sources = take(&next, 2, sizeof(z_stream)), copies[2];
+
+    sources[0] = sources[1] = (z_stream){.zalloc = take, .zfree = keep, .opaque = &next};
+    SHOW(deflateInit(&sources[0], 6)), SHOW(deflateSetDictionary(&sources[0], (const Bytef *)"words", 5));
+    SHOW(inflateInit2(&sources[1], -15)), SHOW(inflateSetDictionary(&sources[1], (const Bytef *)"words", 5));
+    SHOW(mprotect(shared, ARENA_SIZE, PROT_READ));
+    next = arena();
+    SHOW(deflateCopy(&copies[0], &sources[0])), SHOW(inflateCopy(&copies[1], &sources[1]));
+}
+
 static jmp_buf escape;
 
 static unsigned jump_out(void *unused, unsigned char **input) {
@@ -98,6 +127,7 @@ static void layouts(void) {
 int main(void) {
     files();
     large_buffers();
+    copying_read_only_streams();
     leaving_a_callback();
     layouts();
     return 0;
