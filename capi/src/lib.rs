@@ -7,7 +7,7 @@
 //! All functions share one contract, which is zlib's. Each pointer is null or valid for the length that goes with it,
 //! and so are those in a [`z_stream`] and a [`gz_header`]. Input and output do not overlap. The `state` of a stream is
 //! null or was set by this library, a file is open, and one thread at a time uses either, other than to copy it.
-//! Callbacks do not unwind.
+//! Callbacks do not unwind, except in the built library, where `unwind.c` makes that as good as a `longjmp`.
 
 #![allow(non_snake_case, non_camel_case_types, reason = "the names are zlib's")]
 #![allow(clippy::missing_safety_doc, reason = "the contract stands once, above")]

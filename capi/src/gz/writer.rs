@@ -2,8 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-use core::mem;
-
 use allocator_api2::alloc::Global;
 use hyflate::{CompressOptions, Compressor, Flush, Format, Level, MemoryLevel, Status, Strategy};
 
@@ -75,7 +73,7 @@ impl Writer {
         if is_short {
             self.gathered.extend_from_slice(data);
         } else {
-            self.put(channel, &mut data, Flush::None)?;
+            put(self.encoder.as_mut(), channel, &mut data, Flush::None)?;
         }
         channel.position += len as i64;
         Ok(())
@@ -100,19 +98,17 @@ impl Writer {
 
     /// Passes on what was gathered, and keeps what could not be.
     fn pass_on(&mut self, channel: &mut Channel, flush: Flush) -> Result<(), Failed> {
-        let mut gathered = mem::take(&mut self.gathered);
-        let mut rest = &gathered[..];
-        let result = self.put(channel, &mut rest, flush);
-        gathered.drain(..gathered.len() - rest.len());
-        self.gathered = gathered;
+        let mut rest = &self.gathered[..];
+        let result = put(self.encoder.as_mut(), channel, &mut rest, flush);
+        self.gathered.drain(..self.gathered.len() - rest.len());
         result
     }
+}
 
-    fn put(&mut self, channel: &mut Channel, data: &mut &[u8], flush: Flush) -> Result<(), Failed> {
-        match &mut self.encoder {
-            Some(encoder) => encoder.put(channel, data, flush),
-            None => channel.write(data),
-        }
+fn put(encoder: Option<&mut Encoder>, channel: &mut Channel, data: &mut &[u8], flush: Flush) -> Result<(), Failed> {
+    match encoder {
+        Some(encoder) => encoder.put(channel, data, flush),
+        None => channel.write(data),
     }
 }
 

@@ -1,9 +1,12 @@
-/* Prints what zlib answers where only C can ask: variable arguments, the gzgetc macro, longjmp and struct layouts. */
+/* Prints what zlib answers where only a C program can ask: variable arguments, the gzgetc macro, the pages that are
+ * touched, calls that never return, and struct layouts. */
 
+#include <pthread.h>
 #include <setjmp.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
 #include <zlib.h>
 
 #define SHOW(expression) printf("%s = %ld\n", #expression, (long)(expression))
@@ -112,6 +115,35 @@ static void leaving_a_callback(void) {
     SHOW(inflateBackEnd(&stream));
 }
 
+static void *read_forever(void *file) {
+    while (gzgetc((gzFile)file) >= 0) {}
+    return NULL;
+}
+
+static void *write_forever(void *file) {
+    while (gzputc(file, 'x') >= 0) {}
+    return NULL;
+}
+
+/* The thread reaches no cancellation point outside the library. */
+static void cancelling(gzFile file, void *(*work)(void *)) {
+    pthread_t thread;
+    void *result;
+
+    pthread_create(&thread, NULL, work, file);
+    pthread_cancel(thread);
+    pthread_join(thread, &result);
+    SHOW(result == PTHREAD_CANCELED), SHOW(gzclose(file));
+}
+
+static void cancelling_threads(void) {
+    int ends[2];
+
+    SHOW(pipe(ends));
+    cancelling(gzdopen(ends[0], "r"), read_forever);
+    cancelling(gzopen("/dev/null", "wT"), write_forever);
+}
+
 #define PLACE(type, field) SHOW(offsetof(type, field))
 
 static void layouts(void) {
@@ -129,6 +161,7 @@ int main(void) {
     large_buffers();
     copying_read_only_streams();
     leaving_a_callback();
+    cancelling_threads();
     layouts();
     return 0;
 }

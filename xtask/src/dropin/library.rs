@@ -13,6 +13,7 @@ pub fn check(lab: &Lab) -> Result<()> {
     compare_exports(lab, &ours)?;
     compile_header(lab)?;
     compare_calls(lab)?;
+    contain_panic(lab)?;
     if cfg!(target_arch = "x86_64") { refuse_high_byte_stores(lab, &ours) } else { Ok(()) }
 }
 
@@ -82,7 +83,7 @@ fn compile_header(lab: &Lab) -> Result<()> {
 /// One program gives the same answers on stock zlib, on ours without being rebuilt, and linked with our archive.
 fn compare_calls(lab: &Lab) -> Result<()> {
     lab.write("calls.c", include_str!("calls.c"))?;
-    lab.stock("cc -O1 -Wall -o shared calls.c -lz").run()?;
+    lab.stock("cc -O1 -Wall -pthread -o shared calls.c -lz").run()?;
     let expected = lab.stock("./shared").text()?;
     let found = lab.ours("./shared").text()?;
     ensure!(found == expected, "zlib says\n{expected}and ours\n{found}");
@@ -92,8 +93,17 @@ fn compare_calls(lab: &Lab) -> Result<()> {
         lab.stock("pkg-config --static --cflags --libs zlib").env("PKG_CONFIG_PATH", lab.path("prefix/lib/pkgconfig"));
     let flags = flags.text()?;
     ensure!(flags.contains("prefix/lib"), "pkg-config does not name the installation: {flags}");
-    lab.stock("cc -O1 -Wall -o static calls.c").args(&flags.replace("-lz", "-l:libz.a")).run()?;
+    lab.stock("cc -O1 -Wall -pthread -o static calls.c").args(&flags.replace("-lz", "-l:libz.a")).run()?;
     let found = lab.stock("./static").text()?;
     ensure!(found == expected, "zlib says\n{expected}and libz.a\n{found}");
+    Ok(())
+}
+
+/// Only the built library has its own unwinder and `unwind.c`, so the crate's tests cannot show this.
+fn contain_panic(lab: &Lab) -> Result<()> {
+    lab.write("panic.c", include_str!("panic.c"))?;
+    lab.stock("cc -Wall -o panic panic.c -lz").run()?;
+    let report = lab.ours("./panic").text()?;
+    ensure!(report == "-1 <fd:0>: internal error", "a panic gave: {report}");
     Ok(())
 }

@@ -75,10 +75,11 @@ fn link(work: &Path) -> Result<()> {
     };
     fs::write(work.join("symbols"), exports::symbols().map(|symbol| format!("{symbol}\n")).collect::<String>())?;
     fs::write(work.join("versions"), exports::version_script())?;
-    let (source, include) = (root().join("capi/src/gzprintf.c"), root().join("capi/include"));
-    run(step("CC", "cc").args(["-O2", "-fPIC", "-Wall", "-Wextra", "-c"]).arg(source).arg("-I").arg(include))?;
+    let sources = ["gzprintf.c", "unwind.c"].map(|name| root().join("capi/src").join(name));
+    let include = root().join("capi/include");
+    run(step("CC", "cc").args(["-O2", "-fPIC", "-Wall", "-Wextra", "-c"]).args(sources).arg("-I").arg(include))?;
     run(step("CC", "cc")
-        .args(["-r", "-nostdlib", "-Wl,--gc-sections", "-o", "libz.o", "gzprintf.o", "libhyflate_capi.a"])
+        .args(["-r", "-nostdlib", "-Wl,--gc-sections", "-o", "libz.o", "gzprintf.o", "unwind.o", "libhyflate_capi.a"])
         .args(exports::symbols().map(|symbol| format!("-Wl,--require-defined={symbol}"))))?;
     // Without its section group, the reference to the unwinder's routine cannot be merged with another runtime's.
     run(step("OBJCOPY", "objcopy")
