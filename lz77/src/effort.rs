@@ -16,9 +16,7 @@ pub enum Density {
     EnterHalf,
     /// Every fourth position is entered.
     EnterQuarter,
-    /// Every second position looks it up, which leaves half as many candidates to measure.
-    AskHalf,
-    /// Every fourth position looks it up.
+    /// Every fourth position looks it up, which leaves a quarter as many candidates to measure.
     AskQuarter,
 }
 

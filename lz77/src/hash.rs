@@ -4,12 +4,13 @@
 
 use crate::vector::{BLOCK_LEN, Isa, WINDOWS_READ};
 
-/// The longest key. Of more than 16 bytes, only four words are hashed, spread evenly.
+/// The longest key.
 pub(crate) const MAX_KEY_LEN: usize = 32;
 /// Hashes are made this many at a time, so that they stay in the first-level cache beside a table.
 pub(crate) const BATCH_LEN: usize = 4 * BLOCK_LEN;
 /// Odd numbers with well mixed bits, one for each word of a key.
-const MULTIPLIERS: [u32; 4] = [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f];
+const MULTIPLIERS: [u32; MAX_KEY_LEN / 4] =
+    [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f, 0x6a09_e667, 0xbb67_ae85, 0x3c6e_f373, 0xa54f_f53b];
 
 /// Hashes the keys at the first `len` positions of `bytes`, rounded up to whole blocks, and at most [`BATCH_LEN`].
 /// Calls `take` with the first position of each vector of hashes, and with that vector. The top bits are the best.
@@ -19,7 +20,10 @@ pub(crate) fn hash_keys<S: Isa>(isa: S, key_len: u8, bytes: &[u8], len: usize, t
         1 => hash_words::<S, 1>(isa, key_len, bytes, len, take),
         2 => hash_words::<S, 2>(isa, key_len, bytes, len, take),
         3 => hash_words::<S, 3>(isa, key_len, bytes, len, take),
-        _ => hash_words::<S, 4>(isa, key_len, bytes, len, take),
+        4 => hash_words::<S, 4>(isa, key_len, bytes, len, take),
+        // Such long keys need no exact length.
+        5 | 6 => hash_words::<S, 6>(isa, 24, bytes, len, take),
+        _ => hash_words::<S, 8>(isa, 32, bytes, len, take),
     }
 }
 
@@ -32,17 +36,14 @@ fn hash_words<S: Isa, const WORDS: usize>(
     len: usize,
     mut take: impl FnMut(usize, S::V),
 ) {
-    let key_len = usize::from(key_len).min(MAX_KEY_LEN);
-    let (gap, spare_bits) =
-        if WORDS == 4 && key_len > 16 { ((key_len - 4) / 3, 0) } else { (4, 8 * (4 * WORDS - key_len)) };
-    let last_multiplier = isa.splat(MULTIPLIERS[WORDS - 1] << spare_bits);
+    let last_multiplier = isa.splat(MULTIPLIERS[WORDS - 1] << (8 * (4 * WORDS - usize::from(key_len))));
     for block in (0..BATCH_LEN).step_by(BLOCK_LEN).take_while(|&block| block < len) {
         let bytes = &bytes[block..block + BLOCK_LEN + MAX_KEY_LEN + WINDOWS_READ];
         for at in (0..BLOCK_LEN / S::LANES).map(|vector| vector * S::LANES) {
             let mut sum = isa.splat(0);
             for word in 0..WORDS {
                 let multiplier = if word == WORDS - 1 { last_multiplier } else { isa.splat(MULTIPLIERS[word]) };
-                let window = bytes[at + gap * word..].first_chunk().expect("the block has a margin");
+                let window = bytes[at + 4 * word..].first_chunk().expect("the block has a margin");
                 sum = sum + isa.windows(window) * multiplier;
             }
             take(block + at, sum);

@@ -97,10 +97,10 @@ unsafe fn exchange<S: Isa, const SPAN: usize, const STRIDE: usize>(
             #[inline(always)]
             |item| {
                 let mut candidate = 0;
-                for at in item * SPAN..(item + 1) * SPAN {
+                for (at, place) in (item * SPAN..).zip(&places[item * SPAN..][..SPAN]) {
                     // SAFETY: the caller vouches for the place. It is read volatile, so that it is loaded on its own
                     // rather than taken out of a vector, which is slower.
-                    let slot = unsafe { slots.get_unchecked_mut((&raw const places[at]).read_volatile() as usize) };
+                    let slot = unsafe { slots.get_unchecked_mut((&raw const *place).read_volatile() as usize) };
                     if at % SPAN == 0 {
                         candidate = *slot;
                     }

@@ -180,7 +180,6 @@ impl Matcher {
             }
             let (search, merge): (fn(_, _, _, _, _, _, _), _) = match table.density {
                 _ if used == 0 => (search::<S, SPAN>, Merge::First),
-                Density::AskHalf if SPAN == 1 => (search::<S, 2>, Merge::Spaced),
                 Density::AskQuarter if SPAN == 1 => (search::<S, 4>, Merge::Spaced),
                 _ => (search::<S, SPAN>, Merge::Even),
             };

@@ -137,6 +137,13 @@ impl Prices {
     }
 }
 
+/// Once recent symbols cover this many bytes, they count half,
+const HALF_LIFE: u32 = 8192;
+/// unless they are fewer than this. Then prices would follow chance, and the parse would follow the prices.
+const ENOUGH_TOKENS: u32 = 4096;
+/// After this many bytes they count half however few they are.
+const MAX_HALF_LIFE: u32 = 1 << 18;
+
 /// The symbols of recent segments, older ones counting for less.
 #[derive(Clone)]
 pub(crate) struct Recent {
@@ -147,8 +154,6 @@ pub(crate) struct Recent {
 
 impl Recent {
     pub(crate) const EMPTY: Self = Self { counts: Histogram::EMPTY, len: 0 };
-    /// Once the symbols cover this many bytes, they count half.
-    const HALF_LIFE: u32 = 8192;
 
     pub(crate) fn clear(&mut self) {
         self.len = 0;
@@ -156,7 +161,7 @@ impl Recent {
 
     /// Whether they cover enough to say what kind of data this is.
     pub(crate) fn is_telling(&self) -> bool {
-        self.len >= Self::HALF_LIFE / 2
+        self.len >= HALF_LIFE / 2
     }
 
     /// Whether matches of three bytes cover much of the data.
@@ -172,7 +177,8 @@ impl Recent {
         if self.len == 0 {
             self.counts.clone_from(counts);
         } else {
-            if self.len >= Self::HALF_LIFE {
+            let is_enough = self.len >= MAX_HALF_LIFE || self.counts.litlen.iter().sum::<u32>() >= ENOUGH_TOKENS;
+            if self.len >= HALF_LIFE && is_enough {
                 self.counts.halve();
                 self.len /= 2;
             }

@@ -79,7 +79,6 @@ impl Probe {
             #[inline(always)]
             move || {
                 let Aligned(batch) = &mut Aligned(Batch { results: [[0; _]; _], sources: [[0; _]; _], long: [0; _] });
-                let key_step = if SPAN > 1 && self.merge == Merge::Spaced { SPAN } else { 1 };
                 for (index, candidates) in candidates.chunks(BATCH_LEN).enumerate() {
                     let (first, blocks) = (index * BATCH_LEN * SPAN, candidates.len() / BLOCK_LEN);
                     bring_in_reach::<SPAN>(&segment, first, candidates, batch.sources[1..].as_flattened_mut());
@@ -92,27 +91,9 @@ impl Probe {
                     }
                     batch.make_keys::<S, SPAN>(isa, first, blocks);
                     for block in 0..blocks {
-                        if batch.long[block] != 0 {
-                            let wanted = batch.are_new(isa, block, self.stride) & spaced
-                                | batch.back_below(isa, block, (SPAN * self.stride) as u32)
-                                | const { every(BLOCK_LEN / SPAN) };
-                            for at in set_bits(batch.long[block] & wanted) {
-                                batch.results[block][at] = extend(isa, &segment, batch.results[block][at]);
-                            }
-                        }
+                        self.extend_long::<S, SPAN>(isa, &segment, batch, block, spaced);
                     }
-                    let (found, best) =
-                        (&batch.results.as_flattened()[..candidates.len()], &mut keys[index * BATCH_LEN * key_step..]);
-                    match self.merge {
-                        Merge::First => best[..found.len()].copy_from_slice(found),
-                        Merge::Spaced if SPAN > 1 => best
-                            .as_chunks_mut::<SPAN>()
-                            .0
-                            .iter_mut()
-                            .zip(found)
-                            .for_each(|(best, &key)| *best = best.map(|best| key.max(best))),
-                        _ => best.iter_mut().zip(found).for_each(|(best, &key)| *best = key.max(*best)),
-                    }
+                    self.merge.apply::<SPAN>(&batch.results.as_flattened()[..candidates.len()], first, keys);
                     for block in (0..blocks).filter(|_| self.follows_back) {
                         let goes_on = !batch.back_below(isa, block, BACK_MASK);
                         for at in set_bits(goes_on & batch.are_new(isa, block, self.stride) & spaced) {
@@ -125,6 +106,44 @@ impl Probe {
                 }
             },
         );
+    }
+
+    /// Measures the rest of a block's long matches: those that are new and `spaced`, that start close by, or whose
+    /// earlier measurement is running out.
+    #[inline(always)]
+    fn extend_long<S: Isa, const SPAN: usize>(
+        self,
+        isa: S,
+        segment: &Segment<'_>,
+        batch: &mut Batch,
+        block: usize,
+        spaced: u64,
+    ) {
+        if batch.long[block] != 0 {
+            let wanted = batch.are_new(isa, block, self.stride) & spaced
+                | batch.back_below(isa, block, (SPAN * self.stride) as u32)
+                | const { every(BLOCK_LEN / SPAN) };
+            for at in set_bits(batch.long[block] & wanted) {
+                batch.results[block][at] = extend(isa, segment, batch.results[block][at]);
+            }
+        }
+    }
+}
+
+impl Merge {
+    /// Adds what was `found` at every `SPAN`th position from `first` on.
+    #[inline(always)]
+    fn apply<const SPAN: usize>(self, found: &[u32], first: usize, keys: &mut [u32]) {
+        match self {
+            Self::First => keys[first / SPAN..][..found.len()].copy_from_slice(found),
+            // A key holds for the positions after its own too. Giving it to them keeps this to whole vectors.
+            Self::Spaced if SPAN > 1 => {
+                for (group, &key) in keys[first..].as_chunks_mut::<SPAN>().0.iter_mut().zip(found) {
+                    *group = group.map(|best| best.max(key));
+                }
+            }
+            _ => keys[first / SPAN..].iter_mut().zip(found).for_each(|(best, &key)| *best = key.max(*best)),
+        }
     }
 }
 

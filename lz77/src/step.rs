@@ -63,7 +63,8 @@ impl<S: Isa> Steps<S> {
         let Self(isa, step) = self;
         let len = self.len();
         let (length_symbol, length_extra) = split(isa, (len - isa.splat(MIN_MATCH as u32)) & isa.splat(0xff), 2);
-        let length = length_symbol + isa.splat(FIRST_LENGTH_SYMBOL as u32) | length_extra << Token::LENGTH_EXTRA_SHIFT;
+        let length =
+            (length_symbol + isa.splat(FIRST_LENGTH_SYMBOL as u32)) | (length_extra << Token::LENGTH_EXTRA_SHIFT);
         let length = S::V::select(len.equals(isa.splat(MAX_MATCH as u32)), isa.splat(285), length);
         let (symbol, extra) = split(isa, step >> OFFSET_SHIFT & isa.splat(OFFSET_MASK), 1);
         let copy = length | extra << Token::DISTANCE_EXTRA_SHIFT | symbol << Token::DISTANCE_SYMBOL_SHIFT;

@@ -85,8 +85,13 @@ impl Tables {
             let key_len = (table.key_len - plan[0].key_len + key_len).min(MAX_KEY_LEN as u8);
             *shape = Table { key_len, slot_bits, ..*table };
         }
-        if let Some(last) = shapes.last_mut().filter(|_| self.has_long_key) {
-            last.key_len = last.key_len.max(LONG_KEY_LEN);
+        if self.has_long_key {
+            // The tables between the first and the last fill the gap that this opens.
+            let mut least = if plan.len() > 2 { MAX_KEY_LEN as u8 } else { LONG_KEY_LEN };
+            for shape in shapes[1..].iter_mut().rev() {
+                shape.key_len = shape.key_len.max(least);
+                least = least * 5 / 8;
+            }
         }
         let byte_len = |shapes: &[Table]| shapes.iter().map(|table| size_of::<u16>() << table.slot_bits).sum::<usize>();
         while byte_len(shapes) > self.slots.byte_len() {

@@ -13,7 +13,7 @@ use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 
 /// Readable bytes before the first byte and after the last. They never influence a result, except that those after
 /// the last are zero when a key is hashed across the end.
-pub(crate) const MARGIN: usize = 384;
+pub(crate) const MARGIN: usize = 320;
 
 /// Recent input. Offsets count from the last reset.
 pub struct Window {

@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_lz77::Density::{AskHalf, AskQuarter, EnterHalf, EnterQuarter, Full};
+use hyflate_lz77::Density::{AskQuarter, EnterHalf, EnterQuarter, Full};
 use hyflate_lz77::{Density, Effort, Parser, Search, Table};
 
 use crate::{Level, Strategy};

@@ -86,6 +86,12 @@ fn sequencing_reads_whole_and_by_field() {
 }
 
 #[test]
+fn arrays_of_numbers_at_any_alignment() {
+    let counters: Vec<u8> = (0..25_000u32).flat_map(u32::to_le_bytes).collect();
+    assert_close_to_zlib((0..2).flat_map(|skipped| at_main_levels("counters", &counters[skipped..])));
+}
+
+#[test]
 fn log_lines_with_a_flush_each() {
     let lines = json_lines(300);
     let mut scripts = at_main_levels("flushed lines", &lines.concat());

@@ -307,7 +307,7 @@ impl Isa for Avx512 {
         const HAS_BIT: [u64; 6] = {
             let (mut lanes, mut bit) = ([0; 6], 0);
             while bit < 6 {
-                lanes[bit] = u64::MAX / ((1 << (1 << bit)) + 1) << (1 << bit);
+                lanes[bit] = (u64::MAX / ((1 << (1 << bit)) + 1)) << (1 << bit);
                 bit += 1;
             }
             lanes

@@ -1,1 +1,151 @@
+//! Compares each step of the machine's instruction sets with the portable one, on a block of lanes.
 
+#![allow(unsafe_code)]
+
+use core::array::from_fn;
+use std::vec::Vec;
+
+use hyflate_cpu::{Cpu, Tier};
+use testkit::Rng;
+
+use super::*;
+
+type Block = [u32; BLOCK_LEN];
+type Operation<'a, V> = &'a dyn Fn(V, V) -> V;
+
+/// Runs `$body`, with `$rng` seeded alike, on every instruction set, and expects the portable result.
+macro_rules! assert_same_everywhere {
+    (|$isa:ident, $rng:ident| $body:expr) => {
+        for seed in 0..200 {
+            let run = |tier| {
+                let (cpu, $rng) = (Cpu::at_most(tier), &mut Rng::new(seed));
+                with_isa!(cpu, |$isa| $body)
+            };
+            for tier in [Tier::Avx2, Tier::Avx512] {
+                assert_eq!(run(tier), run(Tier::Portable), "{tier:?}, seed {seed}");
+            }
+        }
+    };
+}
+
+/// Values of every magnitude, so that some are equal.
+fn block(rng: &mut Rng) -> Block {
+    from_fn(|_| rng.next_u64() as u32 >> rng.below(32))
+}
+
+/// What `step` gives for each vector of a block, given its first lane's number.
+fn by_vectors<S: Isa>(_: S, mut step: impl FnMut(usize) -> S::V) -> Block {
+    let mut results = [0; BLOCK_LEN];
+    (0..BLOCK_LEN).step_by(S::LANES).for_each(|at| step(at).store(&mut results[at..]));
+    results
+}
+
+fn arithmetic<S: Isa>(isa: S, a: &Block, b: &Block) -> Vec<Block> {
+    let operations: [Operation<S::V>; 10] = [
+        &|a, b| (a + b) ^ (a - b),
+        &|a, b| (a * b) | (a & b),
+        &|a, b| (a << 7) ^ (b >> 9),
+        &|a, b| a.shl_each(b & isa.splat(31)),
+        &|a, b| a.shr_each(b & isa.splat(31)),
+        &|a, b| a.min(b) - a.max(b),
+        &|a, b| a.max_unsigned(b),
+        &|a, _| (a >> 8).float_bits(),
+        &|a, b| S::V::select(a.exceeds(b) | a.equals(b), a, isa.splat(5)),
+        &|a, b| S::V::select(a.differs(b) & b.exceeds(isa.splat(3)), a, b),
+    ];
+    operations.map(|operation| by_vectors(isa, |at| operation(isa.load(&a[at..]), isa.load(&b[at..])))).into()
+}
+
+#[test]
+fn lanes_compute_alike() {
+    assert_same_everywhere!(|isa, rng| arithmetic(isa, &block(rng), &block(rng)));
+}
+
+fn across_lanes<S: Isa>(isa: S, values: &[u32], others: &Block) -> (Vec<Block>, u64, Vec<u32>) {
+    let (load, other) = (|at: usize| isa.load(&values[at..]), |at: usize| isa.load(&others[at..]));
+    let mut blocks: Vec<_> = [1, 2, 4].map(|by| by_vectors(isa, |at| load(at).ahead(load(at + S::LANES), by))).into();
+    blocks.push(by_vectors(isa, |at| load(at + MAX_LANES - S::LANES).ahead(load(at + MAX_LANES), S::LANES - 1)));
+    let mut best = isa.splat(0);
+    blocks.push(by_vectors(isa, |at| crate::spread::best_so_far(load(at), &mut best)));
+    let (mut woven, mut count) = ([0; 2 * BLOCK_LEN], 0);
+    for at in (0..BLOCK_LEN).step_by(S::LANES) {
+        count += load(at).store_after(other(at), load(at).exceeds(other(at)), &mut woven[count..]);
+    }
+    (blocks, isa.block_bits(|at| load(at).exceeds(other(at))), woven[..count].into())
+}
+
+#[test]
+fn values_move_between_lanes_alike() {
+    assert_same_everywhere!(|isa, rng| across_lanes(isa, &[block(rng), block(rng)].concat(), &block(rng)));
+}
+
+fn reads<S: Isa>(isa: S, bytes: &[u8], indices: &Block) -> [Block; 7] {
+    let halves = indices.map(|index| index as u16);
+    let places: Vec<_> = indices.iter().chain(indices).map(|index| index % BLOCK_LEN as u32).collect();
+    [
+        by_vectors(isa, |at| isa.load_u8(&bytes[at..])),
+        by_vectors(isa, |at| isa.load_u16(&halves[at..])),
+        by_vectors(isa, |at| isa.load_byte_pairs(&bytes[2 * at..])),
+        by_vectors(isa, |at| isa.windows(bytes[at..].first_chunk().unwrap())),
+        by_vectors(isa, |at| isa.look_up_32(bytes.first_chunk().unwrap(), isa.load(&indices[at..]))),
+        by_vectors(isa, |at| isa.look_up_256(bytes.first_chunk().unwrap(), isa.load(&indices[at..]) << 23)),
+        // SAFETY: each place is less than the length of `indices`.
+        by_vectors(isa, |at| unsafe { isa.gather(indices, places[at..].first_chunk().unwrap()) }),
+    ]
+}
+
+#[test]
+fn memory_is_read_alike() {
+    assert_same_everywhere!(|isa, rng| reads(isa, &rng.bytes(256), &block(rng)));
+}
+
+fn is_transposed<S: Isa>(isa: S) -> bool {
+    let mut rows = from_fn(|row| isa.counting() + isa.splat(100 * row as u32));
+    isa.transpose(&mut rows);
+    let column = |lane: usize| isa.counting() * isa.splat(100) + isa.splat(lane as u32);
+    (0..S::LANES).all(|lane| S::V::bits(rows[lane].differs(column(lane))) == 0)
+}
+
+#[test]
+fn transposing_swaps_rows_and_lanes() {
+    for cpu in [Tier::Portable, Tier::Avx2, Tier::Avx512].map(Cpu::at_most) {
+        assert!(with_isa!(cpu, |isa| is_transposed(isa)), "{:?}", cpu.tier());
+    }
+}
+
+/// Measures candidates in bytes that seldom differ, and checks each length by counting.
+fn measures<S: Isa, const SPAN: usize>(isa: S, rng: &mut Rng) -> [usize; 2] {
+    let rarity = 2 + rng.below(40);
+    let bytes: Vec<u8> = (0..1024).map(|_| u8::from(rng.below(rarity) == 0)).collect();
+    let (own, sources, mut results) = (&bytes[512..], from_fn(|_| rng.below(512) as u16), [0; BLOCK_LEN]);
+    // SAFETY: no place is within 64 bytes of the end.
+    unsafe { isa.compare::<SPAN>(own.as_ptr(), bytes.as_ptr(), &sources, &mut results) };
+    let ahead = by_vectors(isa, |at| isa.equal_lens(isa.load(&results[at..])).0);
+    let back = by_vectors(isa, |at| isa.equal_lens(isa.load(&results[at..])).1);
+    for (at, source) in sources.into_iter().map(usize::from).enumerate() {
+        let is_equal = |byte: &usize| own[SPAN * at + byte] == bytes[SPAN * at + source + byte];
+        assert_eq!(ahead[at] as usize, (PROBE_BACK..PROBE_BACK + PROBE_AHEAD).take_while(is_equal).count());
+        assert_eq!(back[at] as usize, (1..PROBE_BACK).rev().take_while(is_equal).count());
+    }
+    let (a, b) = (bytes.first_chunk().unwrap(), own.first_chunk().unwrap());
+    [isa.common_len(a, b), isa.common_tail_len(a, b)]
+}
+
+#[test]
+fn matches_are_measured_exactly() {
+    assert_same_everywhere!(|isa, rng| [
+        measures::<_, 1>(isa, rng),
+        measures::<_, 2>(isa, rng),
+        measures::<_, 4>(isa, rng)
+    ]);
+}
+
+#[test]
+fn paths_are_followed_alike() {
+    assert_same_everywhere!(|isa, rng| {
+        let longest = [1, 3, 20, 258][rng.below(4)];
+        let mut items: Vec<_> = (0..512).map(|at| (at << 9) | (1 + rng.below(longest) as u32)).collect();
+        let (end, count) = follow_all::<_, 0x1ff>(isa, &mut items, 1 + rng.below(512));
+        (end, items[..count].to_vec())
+    });
+}
