@@ -84,6 +84,8 @@ pub struct Effort {
     pub follows_back: bool,
     /// How tokens are chosen.
     pub parser: Parser,
+    /// Whether data with few matches is only skimmed. That needs a single table, which is [`Density::Full`].
+    pub skims: bool,
     /// No match is shorter. At least 3.
     pub min_len: u8,
     /// Whether the tokens will be written with the fixed codes.

@@ -25,6 +25,7 @@ mod probe;
 mod repeat;
 mod scratch;
 mod segment;
+mod skim;
 mod spread;
 mod step;
 mod tables;

@@ -10,6 +10,7 @@ use crate::prices::{Prices, Recent};
 use crate::probe::{MAX_MEASURED_LEN, Merge, Probe};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
+use crate::skim::Skimmer;
 use crate::tables::Tables;
 use crate::token::Token;
 use crate::vector::{Isa, with_isa};
@@ -29,6 +30,8 @@ pub struct Matcher {
     last_distance: usize,
     /// Counts segments for [`Self::needs_odd_positions`].
     since_trial: u8,
+    /// Whether the last segment was skimmed, which hashes in another way.
+    is_skimming: bool,
 }
 
 /// The bytes that a segment's tokens cover, and their number.
@@ -59,6 +62,7 @@ impl Matcher {
             recent: Recent::EMPTY,
             last_distance: 0,
             since_trial: 0,
+            is_skimming: false,
         })
     }
 
@@ -77,7 +81,7 @@ impl Matcher {
     pub fn reset(&mut self) {
         self.tables.reset();
         self.recent.clear();
-        (self.last_distance, self.since_trial) = (0, 0);
+        (self.last_distance, self.since_trial, self.is_skimming) = (0, 0, false);
     }
 
     /// Parses the next segment, and advances the window past it. Writes its tokens to the start of `tokens`, counts
@@ -132,7 +136,9 @@ impl Matcher {
         if is_guess {
             self.tables.guess_keys(&prices);
         }
-        let (len, token_count) = if effort.parser == Parser::Pairs && !self.needs_odd_positions() {
+        let (len, token_count) = if let Some(plan) = self.plan_for_skimming(isa, effort) {
+            self.skim(isa, segment, plan, effort.min_len, tokens)
+        } else if effort.parser == Parser::Pairs && !self.needs_odd_positions() {
             let (keys, tokens) = (self.find::<S, 2>(isa, segment, effort), Token::as_bits_mut(tokens));
             pairs::parse(isa, segment, &prices, effort.min_len.into(), keys, tokens)
         } else {
@@ -145,6 +151,33 @@ impl Matcher {
             || self.recent.add(histogram, len as u32),
         );
         (len, token_count)
+    }
+
+    /// The one table, if the next segment should be skimmed.
+    fn plan_for_skimming<S: Isa>(&mut self, isa: S, effort: &Effort) -> Option<&'static [Table]> {
+        let (Search::Tables(plan @ [_]), true) = (effort.search, effort.skims) else { return None };
+        let skims = isa.run(
+            #[inline(always)]
+            || self.recent.favours_skimming(self.is_skimming),
+        );
+        if core::mem::replace(&mut self.is_skimming, skims) != skims {
+            self.tables.enter_again();
+        }
+        skims.then_some(plan)
+    }
+
+    fn skim<S: Isa>(
+        &mut self,
+        isa: S,
+        segment: &Segment<'_>,
+        plan: &[Table],
+        min_len: u8,
+        tokens: &mut [Token],
+    ) -> Parsed {
+        let ([table, ..], behind) = self.tables.prepare(segment, plan);
+        let mut skimmer = Skimmer::new(isa, segment, table.key_len, self.tables.slots.halves(1 << table.slot_bits));
+        skimmer.catch_up(behind);
+        skimmer.parse(min_len.max(table.key_len), Token::as_bits_mut(tokens))
     }
 
     /// Whether the next segment should be parsed at every position, though pairs were asked for.

@@ -164,6 +164,19 @@ impl Recent {
         self.len >= HALF_LIFE / 2
     }
 
+    /// Whether skimming would be faster than work at every position. A change has a cost, so `is_skimming` tips it.
+    #[inline(always)]
+    pub(crate) fn favours_skimming(&self, is_skimming: bool) -> bool {
+        /// Skimming takes as long for a match as the others do for this many bytes, and for a literal as for one.
+        const MATCH_COST: u32 = 21;
+        /// With fewer than one match in this many bytes, it passes over most literals.
+        const RARE: u32 = 128;
+        let literals: u32 = self.counts.litlen[..END_OF_BLOCK].iter().sum();
+        let matches: u32 = self.counts.distance.iter().sum();
+        let len = self.len + if is_skimming { self.len / 4 } else { 0 };
+        self.is_telling() && (matches * MATCH_COST + literals < len || matches * RARE < len)
+    }
+
     /// Whether matches of three bytes cover much of the data.
     pub(crate) fn rests_on_shortest_matches(&self) -> bool {
         /// In hundredths. Machine code stays below this.

@@ -104,6 +104,11 @@ impl Tables {
         self.indexed = 0;
     }
 
+    /// Has the history entered again before the next segment.
+    pub(crate) fn enter_again(&mut self) {
+        self.indexed = 0;
+    }
+
     /// Whether the data has asked for keys of three bytes.
     pub(crate) fn have_shortest_keys(&self) -> bool {
         self.wanted_key_len == Some(MIN_MATCH as u8)

@@ -21,6 +21,7 @@ const fn level(parser: Parser, key_bits: u8, long_spacing: u8, tables: &'static 
         key_bits,
         long_spacing,
         follows_back,
+        skims: false,
         parser,
         min_len: 3,
         fixed_codes: false,
@@ -34,7 +35,7 @@ const TWICE: Parser = Parser::Priced { passes: 2 };
 /// Levels 1 to 9.
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
-    level(Parser::Pairs, 22, 15, &[table(4, Full, 14)]),
+    Effort { skims: true, ..level(Parser::Pairs, 22, 15, &[table(4, Full, 14)]) },
     level(Parser::Pairs, 22, 1, &[table(4, Full, 15)]),
     level(LAZY, 22, 1, &[table(4, Full, 15)]),
     Effort { follows_back: true, ..level(LAZY, 22, 1, &[table(4, Full, 15)]) },

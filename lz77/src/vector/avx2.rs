@@ -270,6 +270,12 @@ impl Isa for Avx2 {
         equal_bits(self, a, b).trailing_ones() as usize
     }
 
+    #[inline(always)]
+    fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize {
+        // SAFETY: the arrays are as long as the loads.
+        unsafe { equal_bytes(a.as_ptr(), b.as_ptr()) }.trailing_ones() as usize
+    }
+
     /// As for AVX-512, but a byte shuffle reaches across only 16 items, so the path is handed on from group to group.
     #[inline(always)]
     fn follow<const STEP_MASK: u32>(

@@ -299,6 +299,11 @@ impl Isa for Avx512 {
         unsafe { _mm512_cmpneq_epi8_mask(vector_of(*a), vector_of(*b)) }.trailing_zeros() as usize
     }
 
+    #[inline(always)]
+    fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize {
+        Avx2::from(self).common_len_32(a, b)
+    }
+
     /// Squaring the table of next items gives jumps of 2, 4, 8 and more items. Byte lane `i` then takes the jumps that
     /// add up to `i`, and so finds the `i`th item of the path.
     #[inline(always)]

@@ -163,6 +163,9 @@ pub(crate) trait Isa: Copy {
     /// How many bytes at the start are equal.
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize;
 
+    /// [`Self::common_len`] for half as many, and sooner.
+    fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize;
+
     /// Follows the steps, which are the bits `STEP_MASK` of `items[start..start + BLOCK_LEN]`, each at least 1, from the item
     /// `at`, which lies in that block. Moves those that it visits to `items[count..]`, where `count <= start`, and
     /// returns the new `at` and `count`. It may change all up to the end of the block.

@@ -286,17 +286,27 @@ impl Isa for Portable {
 
     #[inline(always)]
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
-        for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
-            let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-            if difference != 0 {
-                return word * 8 + difference.trailing_zeros() as usize / 8;
-            }
-        }
-        64
+        common_len(a, b)
+    }
+
+    #[inline(always)]
+    fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize {
+        common_len(a, b)
     }
 
     #[inline(always)]
     fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
         follow_each::<STEP_MASK>(items, start + BLOCK_LEN, at, count)
     }
+}
+
+#[inline(always)]
+fn common_len<const N: usize>(a: &[u8; N], b: &[u8; N]) -> usize {
+    for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
+        let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        if difference != 0 {
+            return word * 8 + difference.trailing_zeros() as usize / 8;
+        }
+    }
+    N
 }

@@ -114,7 +114,7 @@ fn transposing_swaps_rows_and_lanes() {
 }
 
 /// Measures candidates in bytes that seldom differ, and checks each length by counting.
-fn measures<S: Isa, const SPAN: usize>(isa: S, rng: &mut Rng) -> [usize; 2] {
+fn measures<S: Isa, const SPAN: usize>(isa: S, rng: &mut Rng) -> [usize; 3] {
     let rarity = 2 + rng.below(40);
     let bytes: Vec<u8> = (0..1024).map(|_| u8::from(rng.below(rarity) == 0)).collect();
     let (own, sources, mut results) = (&bytes[512..], from_fn(|_| rng.below(512) as u16), [0; BLOCK_LEN]);
@@ -128,7 +128,11 @@ fn measures<S: Isa, const SPAN: usize>(isa: S, rng: &mut Rng) -> [usize; 2] {
         assert_eq!(back[at] as usize, (1..PROBE_BACK).rev().take_while(is_equal).count());
     }
     let (a, b) = (bytes.first_chunk().unwrap(), own.first_chunk().unwrap());
-    [isa.common_len(a, b), isa.common_tail_len(a, b)]
+    [
+        isa.common_len(a, b),
+        isa.common_tail_len(a, b),
+        isa.common_len_32(a.first_chunk().unwrap(), b.first_chunk().unwrap()),
+    ]
 }
 
 #[test]
