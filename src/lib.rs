@@ -1,4 +1,22 @@
 //! A fast streaming DEFLATE, zlib and gzip engine.
+//!
+//! ```
+//! use hyflate::{Format, Level};
+//!
+//! let text = b"to be or not to be, that is the question; to be or not to be";
+//! let stream = hyflate::compress(text, Format::Gzip, Level::DEFAULT);
+//! assert_eq!(hyflate::decompress(&stream, Format::Gzip, 1 << 20)?, text);
+//! # Ok::<(), hyflate::DecompressError>(())
+//! ```
+//!
+//! | For | Use |
+//! |---|---|
+//! | A whole buffer | [`compress`] and [`decompress`] |
+//! | Many buffers, or a stream between slices | [`Compressor`] and [`Decompressor`] |
+//! | `Read`, `BufRead` and `Write` | The module `io`, with the default feature `std` |
+//! | Threads, BGZF and random access | The module `parallel`, with the feature of that name |
+//!
+//! Within one version, the compressed bytes depend only on the input, the settings and explicit flushes.
 
 #![no_std]
 

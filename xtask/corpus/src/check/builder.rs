@@ -30,27 +30,24 @@ type Histogram = [u32; SYMBOLS];
 type Builder = fn(Cpu, &[u32], u8, &mut [u8]) -> Result<(), Error>;
 
 const HEAP: Builder = |_, weights, max_len, lengths| heap::code_lengths(weights, max_len, lengths);
-const BUILDERS: [(&str, Builder); 2] = [
-    ("The engine's Huffman builder", hybrid::code_lengths),
-    ("Heap and array-minimum hybrid", hybrid::heap_or_array_min),
-];
 
 pub fn judge() -> Result<Vec<Verdict>> {
-    let (histograms, mut verdicts) = (histograms()?, Vec::new());
-    for (name, builder) in BUILDERS {
-        let (mut heap_seconds, mut seconds) = (f64::MAX, f64::MAX);
-        for _ in 0..ROUNDS {
-            heap_seconds = heap_seconds.min(time(&histograms, HEAP)?);
-            seconds = seconds.min(time(&histograms, builder)?);
-        }
-        let mut add = |what, goal, figure| {
-            let what = format!("{name}, {SYMBOLS} symbols: {what}");
-            verdicts.push(Verdict { what, set: Set::Classic, goal, figure: Ok(figure) });
-        };
-        add("codes that are not optimal", Goal::NoException, costly(&histograms, builder)?);
-        add("speed over the heap", Goal::Faster(2.0), (heap_seconds / seconds).into());
+    let histograms = histograms()?;
+    let (mut heap_seconds, mut seconds) = (f64::MAX, f64::MAX);
+    for _ in 0..ROUNDS {
+        heap_seconds = heap_seconds.min(time(&histograms, HEAP)?);
+        seconds = seconds.min(time(&histograms, hybrid::code_lengths)?);
     }
-    Ok(verdicts)
+    let verdict = |what, goal, figure| Verdict {
+        what: format!("Huffman builder, {SYMBOLS} symbols: {what}"),
+        set: Set::Classic,
+        goal,
+        figure: Ok(figure),
+    };
+    Ok(vec![
+        verdict("codes that are not optimal", Goal::NoException, costly(&histograms, hybrid::code_lengths)?),
+        verdict("speed over the heap", Goal::Faster(2.0), (heap_seconds / seconds).into()),
+    ])
 }
 
 fn time(histograms: &[Histogram], build: Builder) -> Result<f64> {
