@@ -70,7 +70,7 @@ impl Check {
     /// The Debian packages that it needs.
     fn packages(self) -> &'static str {
         match self {
-            Self::Python => "python3 libpython3-testsuite",
+            Self::Python => "python3 libpython3.X-testsuite",
             Self::Java => "default-jdk-headless",
             Self::Examples => "zlib1g-dev gzip",
             Self::Pigz => "pigz",
