@@ -43,3 +43,7 @@ pub use inflate::*;
 pub use memory::{AllocatorRef, OutOfMemory};
 pub use settings::{Format, InvalidSetting, Level, MemoryLevel, Strategy, WindowBits};
 pub use stream::{Progress, Status};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
