@@ -3,7 +3,7 @@
 //! A position may write its byte, take its match, or take its match less one byte. Its cost depends on the cost of the
 //! positions after it, so the segment is cut into sixteen strips, one for each lane, that are solved side by side.
 //! Each strip starts a little way into the next, by when its guess at what lies beyond no longer matters.
-//! Solving them one at a time in scalar code is no faster, even on the portable tier.
+//! Solving them one at a time in scalar code is hardly faster, even on the portable tier.
 //!
 //! Costs wrap, in the top half of a lane. Only differences within one match count, and those fit.
 

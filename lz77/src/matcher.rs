@@ -133,8 +133,8 @@ impl Matcher {
                 || Prices::guess(&segment.ahead()[..segment.len]),
             )
         });
-        if is_guess {
-            self.tables.guess_keys(&prices);
+        if prices.looks_binary {
+            self.tables.want_shortest_keys();
         }
         let (len, token_count) = if let Some(plan) = self.plan_for_skimming(isa, effort) {
             self.skim(isa, segment, plan, effort.min_len, tokens)

@@ -114,11 +114,9 @@ impl Tables {
         self.wanted_key_len == Some(MIN_MATCH as u8)
     }
 
-    /// Chooses the first key length: the shortest for binary data, which the first bytes give away.
-    pub(crate) fn guess_keys(&mut self, prices: &Prices) {
-        if self.sized_for == 0 && prices.looks_binary {
-            self.wanted_key_len = Some(MIN_MATCH as u8);
-        }
+    /// Asks for keys of three bytes, which suit binary data.
+    pub(crate) fn want_shortest_keys(&mut self) {
+        self.wanted_key_len = Some(MIN_MATCH as u8);
     }
 
     /// Chooses the key length that costs about `key_bits` as literals, and whether to have a long key. `segment` comes next.
