@@ -118,10 +118,7 @@ fn no_high_byte_register_is_stored_to_memory() {
     let functions: Vec<_> = listing.split("\n\n").filter(ours).collect();
     assert!(functions.len() > 20, "the listing lacks the engine");
 
-    let is_store = |line: &&str| {
-        let operands = line.split_once("\tmov ").map_or("", |(_, operands)| operands.trim_start());
-        ["%ah,", "%bh,", "%ch,", "%dh,"].iter().any(|register| operands.starts_with(register)) && operands.contains('(')
-    };
+    let is_store = |line: &&str| testkit::stores_high_byte(line);
     let stores =
         functions.iter().filter_map(|function| Some((function.lines().next()?, function.lines().find(is_store)?)));
     let stores: Vec<_> = stores.collect();

@@ -16,3 +16,11 @@ pub mod samples;
 
 pub use inputs::{Shape, structured};
 pub use rng::Rng;
+
+/// Whether a line of objdump's listing stores from `ah`, `bh`, `ch` or `dh`. Some Raptor Lake processors then damage the
+/// neighbouring byte.
+pub fn stores_high_byte(line: &str) -> bool {
+    ["%ah,", "%bh,", "%ch,", "%dh,"].iter().any(|register| {
+        line.split_once(register).is_some_and(|(start, target)| start.contains("mov ") && target.contains('('))
+    })
+}

@@ -46,19 +46,13 @@ fn compare_exports(lab: &Lab, ours: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Some Raptor Lake processors damage the neighbouring byte when they store from `ah`, `bh`, `ch` or `dh`.
 fn refuse_high_byte_stores(lab: &Lab, ours: &Path) -> Result<()> {
     let listing = lab.stock("objdump --disassemble --demangle --no-show-raw-insn").arg(ours).text()?;
-    let is_store = |line: &&str| {
-        ["%ah,", "%bh,", "%ch,", "%dh,"].iter().any(|register| {
-            line.split_once(register).is_some_and(|(start, target)| start.contains("mov ") && target.contains('('))
-        })
-    };
     for function in listing.split("\n\n") {
         let title = function.lines().next().unwrap_or_default();
         // The rest is the Rust runtime, which touches no data.
         let is_ours = title.contains("hyflate") || exports::symbols().any(|name| title.contains(&format!("<{name}")));
-        let stores: Vec<_> = function.lines().filter(is_store).collect();
+        let stores: Vec<_> = function.lines().filter(|line| testkit::stores_high_byte(line)).collect();
         ensure!(!is_ours || stores.is_empty(), "{title} stores from a high-byte register: {stores:?}");
     }
     Ok(())
