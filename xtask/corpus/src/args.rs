@@ -28,7 +28,7 @@ In decompression it is the fastest peer's time over ours.";
 #[derive(Parser)]
 #[command(name = "cargo xtask corpus", bin_name = "cargo xtask corpus", after_help = EXAMPLES)]
 pub struct Args {
-    /// classic, calgary, canterbury, silesia, snappy, mixed, small or cliffs [default: classic]
+    /// today, classic, calgary, canterbury, silesia, snappy, mixed, small or cliffs [default: classic]
     #[arg(short, long, value_delimiter = ',')]
     pub sets: Vec<Set>,
     /// Only the files with one of these in their name

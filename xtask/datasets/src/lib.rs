@@ -5,6 +5,7 @@
 
 mod made;
 mod manifest;
+mod png;
 mod store;
 mod zip;
 
@@ -17,6 +18,8 @@ use store::Store;
 
 /// The length of a message in [`Set::Small`].
 const MESSAGE_LEN: usize = 1024;
+/// A file of [`Set::Today`] is cut to this, so that no one file decides the total.
+const MAX_TODAY_LEN: usize = 2 << 20;
 
 /// One input, to be compressed alone.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +33,8 @@ pub struct File {
 /// A named list of files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Set {
+    /// Real logs, JSON, markup, tables and pictures.
+    Today,
     /// The Calgary corpus.
     Calgary,
     /// The Canterbury corpus.
@@ -50,7 +55,8 @@ pub enum Set {
 
 impl Set {
     /// Every set.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
+        Self::Today,
         Self::Calgary,
         Self::Canterbury,
         Self::Classic,
@@ -64,6 +70,7 @@ impl Set {
     /// The name on command lines.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Today => "today",
             Self::Calgary => "calgary",
             Self::Canterbury => "canterbury",
             Self::Classic => "classic",
@@ -79,7 +86,12 @@ impl Set {
 /// The name in reports.
 impl fmt::Display for Set {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Silesia { "Silesia (7 files)" } else { self.name() })
+        f.pad(match self {
+            Self::Calgary => "Calgary",
+            Self::Canterbury => "Canterbury",
+            Self::Silesia => "Silesia (7 files)",
+            _ => self.name(),
+        })
     }
 }
 
@@ -95,6 +107,7 @@ impl FromStr for Set {
 /// Loads or makes the files of `set`, downloading those that are not on this machine.
 pub fn load(set: Set) -> Result<Vec<File>> {
     match set {
+        Set::Today => public(set.name())?.into_iter().map(prepare_for_today).collect(),
         Set::Calgary | Set::Canterbury | Set::Silesia | Set::Snappy => public(set.name()),
         Set::Classic => Ok([load(Set::Calgary)?, load(Set::Canterbury)?].concat()),
         Set::Small => Ok(load(Set::Classic)?.iter().flat_map(messages).collect()),
@@ -118,6 +131,15 @@ fn public(folder: &str) -> Result<Vec<File>> {
     manifest::entries()?.iter().filter(|entry| entry.folder == folder).map(load).collect()
 }
 
+/// A PNG stands for its filtered rows, which are what its encoder hands to the compressor.
+fn prepare_for_today(File { name, mut data }: File) -> Result<File> {
+    if name.ends_with(".png") {
+        data = png::filtered_rows(&data).with_context(|| format!("cannot unpack {name}"))?;
+    }
+    data.truncate(MAX_TODAY_LEN);
+    Ok(File { name, data })
+}
+
 fn messages(file: &File) -> impl Iterator<Item = File> {
     let message = |(number, data): (usize, &[u8])| File { name: format!("{}@{number}", file.name), data: data.into() };
     file.data.chunks(MESSAGE_LEN).enumerate().map(message)
@@ -133,6 +155,18 @@ mod tests {
             assert_eq!(set.name().parse::<Set>().unwrap(), set);
         }
         assert!("enwik".parse::<Set>().unwrap_err().to_string().contains("calgary, canterbury"));
+    }
+
+    #[test]
+    fn a_picture_of_today_is_the_start_of_its_rows() {
+        let rows: Vec<u8> = (0..MAX_TODAY_LEN + 9).map(|at| (at / 1000) as u8).collect();
+        let mut png = b"\x89PNG\r\n\x1a\n".to_vec();
+        for piece in miniz_oxide::deflate::compress_to_vec_zlib(&rows, 1).chunks(4000) {
+            png.extend([&(piece.len() as u32).to_be_bytes(), b"IDAT", piece, b"crc."].concat());
+        }
+        let prepare = |data| prepare_for_today(File { name: "a.png".into(), data });
+        assert!(prepare(png).unwrap().data == rows[..MAX_TODAY_LEN]);
+        assert!(prepare(rows).is_err());
     }
 
     #[test]

@@ -10,6 +10,8 @@ pub(crate) struct Entry<'a> {
     /// The address of the folder.
     pub(crate) address: &'a str,
     pub(crate) name: &'a str,
+    /// Its path below `address`.
+    pub(crate) remote_path: &'a str,
     pub(crate) size: usize,
     pub(crate) sha256: &'a str,
 }
@@ -20,7 +22,7 @@ impl Entry<'_> {
     }
 
     pub(crate) fn url(&self) -> String {
-        format!("{}/{}", self.address, self.name)
+        format!("{}/{}", self.address, self.remote_path)
     }
 
     pub(crate) fn matches(&self, data: &[u8]) -> bool {
@@ -41,9 +43,10 @@ pub(crate) fn entries() -> Result<Vec<Entry<'static>>> {
             (&[folder, address], _) if folder.starts_with('[') => {
                 section = Some((folder.trim_matches(['[', ']']), address));
             }
-            (&[name, size, sha256], Some((folder, address))) => {
+            (&[name, size, sha256, ref rest @ ..], Some((folder, address))) if rest.len() <= 1 => {
                 let size = size.parse().with_context(|| format!("corpora/manifest.txt: bad size in {line:?}"))?;
-                entries.push(Entry { folder, address, name, size, sha256 });
+                let remote_path = rest.first().copied().unwrap_or(name);
+                entries.push(Entry { folder, address, name, remote_path, size, sha256 });
             }
             _ => bail!("corpora/manifest.txt: cannot understand {line:?}"),
         }
@@ -59,10 +62,17 @@ mod tests {
     fn every_corpus_is_listed_in_full_and_pinned_to_a_commit() {
         let entries = entries().unwrap();
         let count = |folder| entries.iter().filter(|entry| entry.folder == folder).count();
-        assert_eq!(["calgary", "canterbury", "silesia", "snappy"].map(count), [18, 11, 7, 6]);
+        assert_eq!(["calgary", "canterbury", "silesia", "snappy", "today"].map(count), [18, 11, 7, 6, 16]);
         let is_hex = |text: &str, len| text.len() == len && text.bytes().all(|byte| byte.is_ascii_hexdigit());
         for entry in entries {
             assert!(is_hex(entry.sha256, 64) && entry.address.split('/').any(|part| is_hex(part, 40)), "{entry:?}");
         }
+    }
+
+    #[test]
+    fn a_file_may_have_another_path_at_its_address() {
+        let url = |name| entries().unwrap().iter().find(|entry| entry.name == name).unwrap().url();
+        assert!(url("bib").ends_with("/calgary/bib"));
+        assert!(url("access.log").ends_with("/Common%20Data%20Formats/apache_logs/apache_logs"));
     }
 }

@@ -120,7 +120,14 @@ mod tests {
 
         fn get(&self) -> Result<Vec<u8>> {
             let (address, sha256) = (&self.address, &self.sha256);
-            self.store.get(&Entry { folder: "set", address, name: "file", size: DATA.len(), sha256 })
+            self.store.get(&Entry {
+                folder: "set",
+                address,
+                name: "file",
+                remote_path: "file",
+                size: DATA.len(),
+                sha256,
+            })
         }
     }
 

@@ -6,6 +6,8 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
+use crate::png;
+
 /// The most that is taken from one file, so that a sample spans many.
 const MAX_PIECE_LEN: usize = 64 << 10;
 
@@ -23,7 +25,7 @@ pub(super) fn html(len: usize) -> Option<Vec<u8>> {
 /// Filtered rows, exactly as a PNG encoder handed them to its compressor.
 pub(super) fn png_rows(len: usize) -> Option<Vec<u8>> {
     let images = files_under(&toolchain_docs()?.join("book/img"), "png");
-    let rows: Vec<_> = images.iter().filter_map(|path| inflate_png(&fs::read(path).ok()?)).flatten().collect();
+    let rows: Vec<_> = images.iter().filter_map(|path| png::filtered_rows(&fs::read(path).ok()?)).flatten().collect();
     (rows.len() >= len).then(|| spread(&rows, len))
 }
 
@@ -79,16 +81,4 @@ fn sample(files: &[PathBuf], len: usize) -> Option<Vec<u8>> {
 fn spread(data: &[u8], len: usize) -> Vec<u8> {
     let stride = (data.len() / len.div_ceil(MAX_PIECE_LEN)).max(MAX_PIECE_LEN);
     data.chunks(stride).flat_map(|part| part.iter().take(MAX_PIECE_LEN)).take(len).copied().collect()
-}
-
-fn inflate_png(png: &[u8]) -> Option<Vec<u8>> {
-    let mut rest = png.strip_prefix(b"\x89PNG\r\n\x1a\n")?;
-    let mut stream = Vec::new();
-    // A chunk is a length, a type, the data and a CRC.
-    while let Some((len, chunk)) = rest.split_first_chunk() {
-        let (typed, after) = chunk.split_at_checked(4 + u32::from_be_bytes(*len) as usize)?;
-        stream.extend_from_slice(typed.strip_prefix(b"IDAT").unwrap_or_default());
-        rest = after.get(4..)?;
-    }
-    miniz_oxide::inflate::decompress_to_vec_zlib(&stream).ok()
 }
