@@ -10,25 +10,16 @@
 #[cfg(test)]
 extern crate std;
 
-mod cheapest;
 mod effort;
-mod hash;
+mod find;
 pub mod histogram;
-mod index;
-mod lazy;
 mod matcher;
 pub mod memory;
 pub mod optimal;
-mod pairs;
+mod parse;
 mod prices;
-mod probe;
-mod repeat;
 mod scratch;
 mod segment;
-mod skim;
-mod spread;
-mod step;
-mod tables;
 pub mod token;
 mod vector;
 mod window;

@@ -5,16 +5,19 @@
 use hyflate_cpu::Cpu;
 
 use crate::effort::{Density, Effort, Parser, Search, Table};
+use crate::find::probe::{MAX_MEASURED_LEN, Merge, Probe};
+use crate::find::tables::Tables;
+use crate::find::{index, probe, spread};
 use crate::memory::{AllocatorRef, OutOfMemory};
+use crate::parse::dense::{cheapest, lazy, pairs, step};
+use crate::parse::repeat;
+use crate::parse::skim::Skimmer;
 use crate::prices::{Prices, Recent};
-use crate::probe::{MAX_MEASURED_LEN, Merge, Probe};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
-use crate::skim::Skimmer;
-use crate::tables::Tables;
 use crate::token::Token;
 use crate::vector::{Isa, with_isa};
-use crate::{Histogram, Window, cheapest, index, lazy, pairs, probe, repeat, spread, step};
+use crate::{Histogram, Window};
 
 /// The hash tables and the scratch space of the parsers.
 pub struct Matcher {

@@ -6,9 +6,9 @@
 
 #![forbid(unsafe_code)]
 
-use crate::probe::{BACK_MASK, END_SHIFT, SOURCE_MASK, SOURCE_SHIFT};
+use crate::find::probe::{BACK_MASK, END_SHIFT, SOURCE_MASK, SOURCE_SHIFT};
+use crate::parse::dense::step::Steps;
 use crate::segment::{MAX_DISTANCE, Segment};
-use crate::step::Steps;
 use crate::token::MAX_MATCH;
 use crate::vector::{Isa, Vector};
 

@@ -2,8 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+use crate::parse::dense::step::Steps;
 use crate::prices::{ONE_BIT, Prices, length_class};
-use crate::step::Steps;
 use crate::vector::{Isa, Mask, Vector};
 
 /// What one more byte in a match is worth when two matches are compared: about what a byte of text costs in the end.

@@ -3,7 +3,7 @@
 #![forbid(unsafe_code)]
 
 use crate::effort::{Density, MAX_TABLES, Table};
-use crate::hash::MAX_KEY_LEN;
+use crate::find::hash::MAX_KEY_LEN;
 use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::prices::{MEAN_BYTE_SHIFT, ONE_BIT, Prices};
 use crate::scratch::Scratch;

@@ -12,12 +12,12 @@
 
 #![forbid(unsafe_code)]
 
-use crate::lazy::{beats_next, worth};
+use crate::find::probe::BACK_MASK;
+use crate::find::spread::{backwards, best_so_far, unpack};
+use crate::parse::dense::lazy::{beats_next, worth};
+use crate::parse::dense::step::Steps;
 use crate::prices::{ONE_BIT, Prices};
-use crate::probe::BACK_MASK;
 use crate::segment::Segment;
-use crate::spread::{backwards, best_so_far, unpack};
-use crate::step::Steps;
 use crate::token::Token;
 use crate::vector::{Isa, Vector, follow_all};
 

@@ -9,9 +9,9 @@
 
 #![allow(unsafe_code)]
 
+use crate::parse::dense::step::Steps;
 use crate::prices::{MEAN_BYTE_SHIFT, Prices, length_class};
 use crate::scratch::Aligned;
-use crate::step::Steps;
 use crate::vector::{Isa, MAX_LANES, Vector};
 
 const STRIPS: usize = MAX_LANES;

@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use crate::effort::Table;
-use crate::hash::{BATCH_LEN, hash_keys};
+use crate::find::hash::{BATCH_LEN, hash_keys};
 use crate::scratch::Aligned;
 use crate::segment::Segment;
 use crate::vector::{Isa, Vector};

@@ -1,0 +1,5 @@
+//! From candidates and matches to tokens.
+
+pub(crate) mod dense;
+pub(crate) mod repeat;
+pub(crate) mod skim;
