@@ -88,8 +88,6 @@ typedef Z_U4 z_crc_t;
 
 #if defined(Z_LARGE64)
 #define z_off64_t off64_t
-#elif defined(__GLIBC__)
-#define z_off64_t __off64_t
 #else
 #define z_off64_t z_off_t
 #endif

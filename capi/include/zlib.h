@@ -1,4 +1,5 @@
 /* hyflate's libz: the API of zlib 1.3.1, which Jean-loup Gailly and Mark Adler designed, over another engine.
+ * It also has the functions that zlib 1.3.2 added.
  *
  * It reads and writes raw DEFLATE (RFC 1951), zlib (RFC 1950) and gzip (RFC 1952). The compressed bytes are not the
  * same as zlib's. docs/libz.md lists that and every other difference.
@@ -179,6 +180,7 @@ int deflateTune(z_streamp strm, int good_length, int max_lazy, int nice_length, 
 /* The most that sourceLen bytes compress to if there are no flushes before Z_FINISH. Set any dictionary or gzip
  * header first. For a null or zeroed stream, the answer holds for all settings. */
 uLong deflateBound(z_streamp strm, uLong sourceLen);
+z_size_t deflateBound_z(z_streamp strm, z_size_t sourceLen);
 
 /* The whole bytes, and the 0 to 7 bits after them, that are decided and not yet written. Either may be Z_NULL. */
 int deflatePending(z_streamp strm, unsigned *pending, int *bits);
@@ -236,7 +238,8 @@ int inflateSetDictionary(z_streamp strm, const Bytef *dictionary, uInt dictLengt
  * stream adds nothing to the window. */
 int inflateGetDictionary(z_streamp strm, Bytef *dictionary, uInt *dictLength);
 
-/* Names the place for the gzip header, after Init or Reset. It must live until its `done` is set. */
+/* Names the place for the gzip header, after Init or Reset. It must live until its `done` is set. Its buffers
+ * fill as the input arrives, and the other fields are set with `done`. */
 int inflateGetHeader(z_streamp strm, gz_headerp head);
 
 /* Skips input up to the next 00 00 ff ff, which may be a full flush, and returns Z_OK there. Z_DATA_ERROR asks for
@@ -291,6 +294,13 @@ uLong compressBound(uLong sourceLen);
 int uncompress(Bytef *dest, uLongf *destLen, const Bytef *source, uLong sourceLen);
 int uncompress2(Bytef *dest, uLongf *destLen, const Bytef *source, uLong *sourceLen);
 
+/* The same five, with lengths of the type size_t. */
+int compress_z(Bytef *dest, z_size_t *destLen, const Bytef *source, z_size_t sourceLen);
+int compress2_z(Bytef *dest, z_size_t *destLen, const Bytef *source, z_size_t sourceLen, int level);
+z_size_t compressBound_z(z_size_t sourceLen);
+int uncompress_z(Bytef *dest, z_size_t *destLen, const Bytef *source, z_size_t sourceLen);
+int uncompress2_z(Bytef *dest, z_size_t *destLen, const Bytef *source, z_size_t *sourceLen);
+
 /* ---- Checksums ---- */
 
 /* Continues a checksum, of which only the low 32 bits count. A Z_NULL buffer gives the initial value. */
@@ -308,7 +318,11 @@ const z_crc_t *get_crc_table(void);
 struct gzFile_s {
     unsigned have;
     unsigned char *next;
+#ifdef __GLIBC__
+    __off64_t pos; /* 64 bits, as in the library, even where z_off64_t is shorter */
+#else
     z_off64_t pos;
+#endif
 };
 
 typedef struct gzFile_s *gzFile;
@@ -340,7 +354,7 @@ int gzread(gzFile file, voidp buf, unsigned len);
 z_size_t gzfread(voidp buf, z_size_t size, z_size_t nitems, gzFile file);
 
 /* As fgets, fgetc and ungetc. At least a buffer's worth can be pushed back before the first read, and one byte after
- * any read. */
+ * any read. gzungetc(-1, file) pushes nothing, but carries out a seek that waits for the next read. */
 char *gzgets(gzFile file, char *buf, int len);
 int gzgetc(gzFile file);
 int gzgetc_(gzFile file);

@@ -156,7 +156,7 @@ pub(crate) unsafe fn call<T: Engine>(
     unsafe { query(stream, work) }.unwrap_or(Code::StreamError)
 }
 
-/// Makes `target` a copy of `source`, with an engine from `clone`.
+/// Makes `target` a copy of `source`, with an engine from `clone`. After a failure, `target` has no state.
 ///
 /// It only reads `source`, so that threads can share one that holds a dictionary, as they can with zlib.
 ///
@@ -167,11 +167,14 @@ pub(crate) unsafe fn copy<T: Engine>(
     source: Option<&z_stream>,
     clone: impl FnOnce(&T, AllocatorRef) -> Result<T, OutOfMemory>,
 ) -> Code {
-    let Some((target, source)) = target.zip(source) else { return Code::StreamError };
+    let Some(target) = target else { return Code::StreamError };
     // SAFETY: the caller's promise, and `find` checked that this is a `State<T>`.
     unsafe {
-        let state = find::<T>(source).map(|state| state.as_ref()).filter(|state| !state.head.broken.get());
-        let Some(State { engine, .. }) = state else { return Code::StreamError };
+        let state = source.and_then(|source| find::<T>(source)).map(|state| state.as_ref());
+        let Some((source, State { engine, .. })) = source.zip(state.filter(|state| !state.head.broken.get())) else {
+            target.state = ptr::null_mut();
+            return Code::StreamError;
+        };
         *target = *source;
         attach(target, |heap| clone(engine, heap))
     }

@@ -2,11 +2,12 @@
 
 #![forbid(unsafe_code)]
 
-use core::ffi::{CStr, c_char, c_int, c_long, c_uint, c_ulong, c_void};
+use core::ffi::{CStr, c_char, c_int, c_uint, c_ulong, c_void};
 use core::ptr;
 
-/// A position in a file, as the functions without `64` in their name take it.
-pub type z_off_t = c_long;
+/// A position in a file, as the functions without `64` in their name take it. On 32-bit targets it has 32 bits
+/// with glibc, but 64 with musl, on x32 and on RISC-V.
+pub type z_off_t = libc::off_t;
 /// The caller's allocator: `opaque`, a number of items and the size of one.
 pub type alloc_func = unsafe extern "C" fn(*mut c_void, c_uint, c_uint) -> *mut c_void;
 /// Takes `opaque` and a block from the [`alloc_func`].

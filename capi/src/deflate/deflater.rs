@@ -5,9 +5,8 @@
 use core::ffi::{c_int, c_ulong};
 use core::ptr;
 
-use hyflate::{
-    AllocatorRef, CompressOptions, Compressor, Flush, Format, Level, OutOfMemory, Status, Strategy, WindowBits,
-};
+use allocator_api2::vec::Vec;
+use hyflate::{AllocatorRef, CompressOptions, Compressor, Flush, Format, Level, OutOfMemory, Status, Strategy};
 
 use super::settings::nominal_window_bits;
 use crate::state::Engine;
@@ -48,6 +47,7 @@ pub(super) struct Deflater {
     /// The flush of the last call, unless that call ran out of room and may have more to give.
     last_flush: Option<Flush>,
     change: Option<Change>,
+    heap: AllocatorRef,
 }
 
 impl Engine for Deflater {
@@ -57,11 +57,11 @@ impl Engine for Deflater {
 impl Deflater {
     pub(super) fn new_in(options: CompressOptions, heap: AllocatorRef) -> Result<Self, OutOfMemory> {
         let compressor = Compressor::new_in(options, heap)?;
-        Ok(Self { compressor, phase: Phase::Fresh, header: ptr::null(), last_flush: None, change: None })
+        Ok(Self { compressor, phase: Phase::Fresh, header: ptr::null(), last_flush: None, change: None, heap })
     }
 
     pub(super) fn try_clone_in(&self, heap: AllocatorRef) -> Result<Self, OutOfMemory> {
-        Ok(Self { compressor: self.compressor.try_clone_in(heap)?, ..*self })
+        Ok(Self { compressor: self.compressor.try_clone_in(heap)?, heap, ..*self })
     }
 
     /// The settings as the caller sees them.
@@ -88,12 +88,16 @@ impl Deflater {
 
     /// Resets the stream. A raw one keeps its history, which only a raw one can use without saying so.
     pub(super) fn reset_keeping_history(&mut self, stream: &mut z_stream) -> Code {
-        let mut window = [0; WindowBits::MAX.size()];
-        let history = &mut window[..self.compressor.history().len()];
-        history.copy_from_slice(self.compressor.history());
+        if self.options().format != Format::Raw {
+            return self.reset(stream);
+        }
+        let mut history = Vec::new_in(self.heap);
+        if history.try_reserve_exact(self.compressor.history().len()).is_err() {
+            return stream.fail(Code::MemError);
+        }
+        history.extend_from_slice(self.compressor.history());
         self.reset(stream);
-        let is_refused = self.options().format == Format::Raw && self.compressor.set_dictionary(history).is_err();
-        if is_refused { Code::StreamError } else { Code::Ok }
+        self.compressor.set_dictionary(&history).map_or(Code::StreamError, |()| Code::Ok)
     }
 
     pub(super) fn set_dictionary(&mut self, stream: &mut z_stream, dictionary: &[u8]) -> Code {

@@ -169,15 +169,22 @@ pub unsafe extern "C" fn deflateTune(
 
 /// The most that `len` bytes compress to. Also answers for a stream that is null or not initialised.
 #[cfg_attr(export, unsafe(no_mangle))]
-pub unsafe extern "C" fn deflateBound(stream: Option<&mut z_stream>, len: c_ulong) -> c_ulong {
+pub unsafe extern "C" fn deflateBound_z(stream: Option<&mut z_stream>, len: usize) -> usize {
     // SAFETY: the crate's contract.
     let bound = unsafe {
         state::query(stream, |deflater: &mut Deflater, _| {
             let has_history = !deflater.compressor.history().is_empty();
-            bound::for_stream(len as usize, deflater.options(), has_history, header_to_write(deflater))
+            bound::for_stream(len, deflater.options(), has_history, header_to_write(deflater))
         })
     };
-    bound.unwrap_or_else(|| bound::for_any_settings(len as usize)).try_into().unwrap_or(c_ulong::MAX)
+    bound.unwrap_or_else(|| bound::for_any_settings(len))
+}
+
+/// [`deflateBound_z`] with lengths of the type `unsigned long`.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub unsafe extern "C" fn deflateBound(stream: Option<&mut z_stream>, len: c_ulong) -> c_ulong {
+    // SAFETY: the crate's contract.
+    unsafe { deflateBound_z(stream, len as usize) }.try_into().unwrap_or(c_ulong::MAX)
 }
 
 /// Reports the output that is decided and not yet handed over.

@@ -69,7 +69,7 @@ impl Reader {
     }
 
     /// Carries out a waiting seek. One that goes past the end stops there.
-    fn prepare(&mut self, channel: &mut Channel) -> Result<(), Failed> {
+    pub(super) fn prepare(&mut self, channel: &mut Channel) -> Result<(), Failed> {
         self.allocate(channel)?;
         while channel.skip > 0 && self.fill(channel)? {
             self.skip_unread(channel);
@@ -141,9 +141,8 @@ impl Reader {
         Ok(filled)
     }
 
-    /// Makes `byte` the next to be read.
+    /// Makes `byte` the next to be read, after [`Self::prepare`].
     pub(super) fn push_back(&mut self, channel: &mut Channel, byte: u8) -> Result<(), Failed> {
-        self.prepare(channel)?;
         if self.unread.len() == self.buffer.len() {
             return Err(channel.fail(Code::DataError, c"out of room to push characters"));
         }

@@ -53,11 +53,15 @@ pub extern "C" fn gzgetc_(file: Option<&mut gzFile_s>) -> c_int {
     gzgetc(file)
 }
 
-/// Makes `byte` the next to be read, and returns it, or -1.
+/// Makes `byte` the next to be read, and returns it, or -1. A negative one only carries out a waiting seek.
 #[cfg_attr(export, unsafe(no_mangle))]
 pub extern "C" fn gzungetc(byte: c_int, file: Option<&mut gzFile_s>) -> c_int {
-    let Some(file) = file.filter(|_| byte >= 0) else { return -1 };
-    file.reading(|reader, channel| reader.push_back(channel, byte as u8)).map_or(-1, |()| byte)
+    let Some(file) = file else { return -1 };
+    let pushed = file.reading(|reader, channel| {
+        reader.prepare(channel)?;
+        if byte < 0 { Err(Failed) } else { reader.push_back(channel, byte as u8) }
+    });
+    pushed.map_or(-1, |()| byte)
 }
 
 /// Reads a line of up to `len - 1` bytes as a string. Returns null at the end and after an error.

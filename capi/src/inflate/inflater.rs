@@ -3,15 +3,15 @@
 #![forbid(unsafe_code)]
 
 use core::ffi::{CStr, c_int, c_long};
-use core::ptr;
 
 use hyflate::{
     AllocatorRef, BlockType, Cause, DecompressOptions, Decompressor, Format, OutOfMemory, Pause, Place, Status,
     WindowBits,
 };
 
+use super::header::HeaderWatch;
 use crate::state::Engine;
-use crate::{Code, Z_BLOCK, Z_FINISH, Z_TREES, gz_header, z_stream};
+use crate::{Code, Z_BLOCK, Z_FINISH, Z_TREES, z_stream};
 
 /// What `data_type` adds to the count of unused bits.
 const IN_LAST_BLOCK: c_int = 64;
@@ -81,8 +81,7 @@ impl Step {
 
 pub(super) struct Inflater {
     pub(super) decompressor: Decompressor,
-    /// From `inflateGetHeader`, until it has been filled in.
-    pub(super) header: *mut gz_header,
+    pub(super) header: HeaderWatch,
     /// Whether the last `inflate` returned `Z_NEED_DICT`.
     needs_dictionary: bool,
     /// Whether it ended within a block, which may then end without any input or output.
@@ -97,7 +96,7 @@ impl Inflater {
     pub(super) fn new_in(options: DecompressOptions, heap: AllocatorRef) -> Result<Self, OutOfMemory> {
         Ok(Self {
             decompressor: Decompressor::new_in(options, heap)?,
-            header: ptr::null_mut(),
+            header: HeaderWatch::default(),
             needs_dictionary: false,
             is_in_block: false,
         })
@@ -119,8 +118,7 @@ impl Inflater {
     /// Starts a new stream, with `reset` as the way to reset the decompressor.
     pub(super) fn restart(&mut self, stream: &mut z_stream, reset: impl FnOnce(&mut Decompressor)) -> Code {
         reset(&mut self.decompressor);
-        self.decompressor.set_keep_gzip_header(false);
-        (self.header, self.needs_dictionary, self.is_in_block) = (ptr::null_mut(), false, false);
+        (self.header, self.needs_dictionary, self.is_in_block) = (HeaderWatch::default(), false, false);
         Self::start(stream, self.decompressor.options());
         Code::Ok
     }
@@ -219,11 +217,5 @@ impl Inflater {
             Place::Symbol { bits_used, written, .. } => (c_long::from(bits_used) << 16) + c_long::from(written),
             _ => NO_MARK,
         }
-    }
-
-    /// Whether the first bytes have shown that no gzip header will come.
-    pub(super) fn lacks_gzip_header(&self) -> bool {
-        self.decompressor.format() == Some(Format::Zlib)
-            || self.decompressor.error().is_some_and(|error| error.cause() == Cause::WrongFormat)
     }
 }

@@ -33,6 +33,8 @@ pub unsafe extern "C" fn inflateInit2_(
         Ok(stream) => stream,
         Err(code) => return code,
     };
+    // As in zlib, a stream that is refused here has no state, so that it can be passed to `inflateEnd`.
+    stream.state = core::ptr::null_mut();
     let Some(options) = inflater::options(window_bits) else { return Code::StreamError };
     Inflater::start(stream, options);
     // SAFETY: the crate's contract, and only the engine keeps the heap.
@@ -47,7 +49,9 @@ pub unsafe extern "C" fn inflate(stream: Option<&mut z_stream>, flush: c_int) ->
         state::call(stream, |inflater: &mut Inflater, stream| {
             let Some((input, output)) = raw::buffers(stream) else { return Code::StreamError };
             let code = inflater.inflate(stream, input, output, flush);
-            header::deliver(inflater);
+            if !inflater.header.is_idle() {
+                inflater.header.follow(&input[..input.len() - stream.avail_in as usize], &inflater.decompressor);
+            }
             code
         })
     }
@@ -128,8 +132,7 @@ pub unsafe extern "C" fn inflateGetHeader(stream: Option<&mut z_stream>, header:
                 return Code::StreamError;
             };
             target.done = 0;
-            inflater.header = header;
-            inflater.decompressor.set_keep_gzip_header(true);
+            inflater.header.target = header;
             Code::Ok
         })
     }
@@ -161,11 +164,14 @@ pub unsafe extern "C" fn inflateSyncPoint(stream: Option<&mut z_stream>) -> c_in
 /// Puts up to 16 bits before the next input. A negative count drops the bits that are held.
 #[cfg_attr(export, unsafe(no_mangle))]
 pub unsafe extern "C" fn inflatePrime(stream: Option<&mut z_stream>, bit_count: c_int, bits: c_int) -> Code {
-    let prime = |Inflater { decompressor, .. }: &mut Inflater, _: &mut z_stream| {
+    let prime = |Inflater { decompressor, header, .. }: &mut Inflater, _: &mut z_stream| {
         if bit_count < 0 {
             decompressor.discard_unused_bits();
         } else if !u8::try_from(bit_count).is_ok_and(|count| decompressor.prime(count, bits as u16).is_ok()) {
             return Code::StreamError;
+        } else {
+            // SAFETY: the crate's contract. A caller who has looked at the first bytes may give them back this way.
+            unsafe { header.follow(&bits.to_le_bytes()[..bit_count as usize / 8], decompressor) };
         }
         Code::Ok
     };

@@ -156,3 +156,11 @@ fn closing_a_file_as_the_wrong_kind_leaves_it_open() {
         assert_eq!(unsafe { [wrong(file), right(file)] }, [Code::StreamError, Code::Ok]);
     }
 }
+
+#[test]
+fn pushing_back_no_byte_carries_out_a_waiting_seek_which_finds_the_length() {
+    let path = Scratch::with(&member(&text(100_000)));
+    let mut file = open(&path);
+    assert_eq!((file.seek(1 << 30, 0), file.tell()), (1 << 30, 1 << 30));
+    assert_eq!((file.unget_byte(-1), file.tell(), file.get_byte()), (-1, 100_000, -1));
+}

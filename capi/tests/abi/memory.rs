@@ -45,6 +45,34 @@ fn an_inflater_takes_its_window_only_when_a_stream_needs_more_than_one_call() {
     }
 }
 
+#[test]
+fn header_fields_of_any_length_reach_the_caller_and_cost_an_inflater_nothing() {
+    let text_of = |letter, len| Some([vec![letter; len], vec![0]].concat());
+    let mut sent =
+        Header::new(gz_header::default(), [Some(text(65_535)), text_of(b'n', 300_000), text_of(b'c', 70_000)]);
+    let mut deflater = Stream::deflater(&ZLIB, Settings::GZIP);
+    // SAFETY: the header outlives the deflater.
+    unsafe { deflater.use_header(&mut sent) };
+    let input = deflater.finish(&text(70_000));
+    // The caller asks before the first byte, after some of the fixed part, or never. It may give some back as bits.
+    for (asks_at, primed_len, room) in [(Some(0), 0, 1 << 19), (Some(0), 2, 9), (Some(5), 0, 66_000), (None, 0, 9)] {
+        let [ours, zlib] = [&OURS, &ZLIB].map(|library| {
+            let mut header = Header::new(gz_header::default(), [(); 3].map(|()| Some(vec![7; room])));
+            let mut inflater = Stream::inflater(library, 31);
+            inflater.inflate_prime(8 * primed_len as i32, 0x8b1f);
+            let (early, rest) = input[primed_len..].split_at(asks_at.unwrap_or(0));
+            inflater.call(early, 9, Z_NO_FLUSH);
+            // SAFETY: the header outlives the calls.
+            asks_at.map(|_| unsafe { inflater.use_header(&mut header) });
+            let last = rest.chunks(4999).map(|piece| inflater.drain(piece, 9999, Z_NO_FLUSH).code).last();
+            assert_eq!(last, Some(Code::StreamEnd));
+            assert!(taken(&inflater) <= 64 << 10);
+            header
+        });
+        assert!(ours.contents() == zlib.contents(), "asked at {asks_at:?}, with room for {room}");
+    }
+}
+
 /// Lets each allocation of `session` fail in turn. The pool checks that nothing is left.
 fn starve(session: impl Fn(&mut Stream) -> Result<(), Code>) {
     for allowance in 0.. {

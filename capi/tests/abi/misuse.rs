@@ -1,6 +1,6 @@
 //! Bad arguments, and streams that are null, of the wrong kind, moved or ended.
 
-use std::ffi::{CStr, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::ptr::{null, null_mut};
 
 use capi_differential::{Library, OURS, Settings, Stream, ZLIB};
@@ -151,5 +151,65 @@ fn the_library_describes_itself_as_zlib_does() {
         agree(|library| (library.zlibCompileFlags)() & 0xff);
         agree(|library| (-9..9).map(|code| CStr::from_ptr((library.zError)(code))).collect::<Vec<_>>());
         agree(|library| std::slice::from_raw_parts((library.get_crc_table)(), 256));
+    }
+}
+
+#[test]
+fn a_refused_init_or_copy_leaves_no_state_wherever_zlib_leaves_none() {
+    const VERSION: *const c_char = c"1".as_ptr();
+    type Attempt = unsafe fn(&Library, *mut z_stream) -> Code;
+    // SAFETY: each call is refused before it follows the state.
+    let attempts: [Attempt; 10] = unsafe {
+        [
+            |library, stream| (library.inflateInit2_)(stream, 7, VERSION, SIZE),
+            |library, stream| (library.inflateInit2_)(stream, -16, VERSION, SIZE),
+            |library, stream| (library.inflateInit_)(stream, VERSION, SIZE - 1),
+            |library, stream| (library.inflateBackInit_)(stream, 7, &mut 0, VERSION, SIZE),
+            |library, stream| (library.deflateInit_)(stream, 10, VERSION, SIZE),
+            |library, stream| (library.deflateInit2_)(stream, 6, 7, 15, 8, 0, VERSION, SIZE),
+            |library, stream| (library.deflateCopy)(stream, null_mut()),
+            |library, stream| (library.deflateCopy)(stream, &mut z_stream::default()),
+            |library, stream| (library.inflateCopy)(stream, null_mut()),
+            |library, stream| (library.inflateCopy)(stream, &mut z_stream::default()),
+        ]
+    };
+    for (index, attempt) in attempts.into_iter().enumerate() {
+        agree(|library| {
+            let stream = &mut z_stream { state: std::ptr::dangling_mut(), total_in: 7, ..z_stream::default() };
+            // SAFETY: as above.
+            (index, unsafe { attempt(library, stream) }, stream.state, stream.total_in)
+        });
+    }
+}
+
+#[test]
+fn the_calls_that_count_in_size_t_answer_as_zlibs_do() {
+    let data = crate::text(5000);
+    for room in [0, 9, 4999, 5000, 6000] {
+        // SAFETY: each length is at most that of its buffer.
+        agree(|library| unsafe {
+            let (mut packed, mut unpacked) = ([0; 6000], [0; 6000]);
+            let (stream, output) = (packed.as_mut_ptr(), unpacked.as_mut_ptr());
+            let [mut first_len, mut packed_len, mut second_len, mut third_len] = [room, 6000, room.max(1), 6000];
+            let codes = [
+                (library.compress2_z)(stream, &mut first_len, data.as_ptr(), 5000, 1),
+                (library.compress2_z)(stream, &mut 6000, data.as_ptr(), 5000, 10),
+                (library.compress_z)(stream, null_mut(), data.as_ptr(), 5000),
+                (library.compress_z)(stream, &mut packed_len, data.as_ptr(), 5000),
+                (library.uncompress_z)(output, &mut second_len, stream, packed_len),
+                (library.uncompress2_z)(output, &mut 6000, stream, null_mut()),
+            ];
+            let mut used_len = packed_len + 9;
+            assert_eq!((library.uncompress2_z)(output, &mut third_len, stream, &mut used_len), Code::Ok);
+            assert_eq!((used_len, &unpacked[..third_len]), (packed_len, &data[..]));
+            (codes, second_len)
+        });
+    }
+    for len in [24, 5000, 1 << 30, usize::MAX - 9] {
+        // SAFETY: the stream is alive.
+        agree(|library| unsafe {
+            let mut deflater = Stream::deflater(library, Settings::GZIP);
+            ((library.compressBound_z)(len), (library.deflateBound_z)(&mut *deflater.raw, len))
+        });
     }
 }

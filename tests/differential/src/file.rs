@@ -1,11 +1,11 @@
 //! A `gzFile` of either library behind safe calls, and temporary files for it.
 
-use std::ffi::{CStr, CString, c_int, c_long, c_uint};
+use std::ffi::{CStr, CString, c_int, c_uint};
 use std::os::fd::{IntoRawFd, OwnedFd};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use hyflate_capi::{Code, gzFile_s};
+use hyflate_capi::{Code, gzFile_s, z_off_t};
 
 use crate::Library;
 
@@ -62,10 +62,10 @@ impl File {
         put_byte = gzputc(byte: c_int) -> c_int;
         flush = gzflush(flush: c_int) -> Code;
         set_params = gzsetparams(level: c_int, strategy: c_int) -> Code;
-        seek = gzseek(offset: c_long, whence: c_int) -> c_long;
+        seek = gzseek(offset: z_off_t, whence: c_int) -> z_off_t;
         rewind = gzrewind() -> c_int;
-        tell = gztell() -> c_long;
-        offset = gzoffset() -> c_long;
+        tell = gztell() -> z_off_t;
+        offset = gzoffset() -> z_off_t;
         eof = gzeof() -> c_int;
         direct = gzdirect() -> c_int;
         clear_error = gzclearerr() -> ();

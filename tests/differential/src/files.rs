@@ -2,9 +2,9 @@
 
 #![forbid(unsafe_code)]
 
-use std::ffi::{c_int, c_long, c_uint};
+use std::ffi::{c_int, c_uint};
 
-use hyflate_capi::{Code, Z_FINISH};
+use hyflate_capi::{Code, Z_FINISH, z_off_t};
 
 use crate::inflating::make_stream;
 use crate::stream::agree;
@@ -60,7 +60,7 @@ fn write_step(choices: &mut Choices, files: &mut [File; 2], paths: &[Scratch; 2]
             agree(files, |file| file.set_params(level, strategy));
         }
         5 => {
-            let (offset, whence) = (choices.size(30_000) as c_long, choices.pick(&[SEEK_CUR, SEEK_CUR, SEEK_END]));
+            let (offset, whence) = (choices.size(30_000) as z_off_t, choices.pick(&[SEEK_CUR, SEEK_CUR, SEEK_END]));
             agree(files, |file| file.seek(offset, whence));
         }
         6 => _ = agree(files, |file| (file.read(1), file.get_byte(), file.rewind(), file.seek(-1, SEEK_SET))),
@@ -105,9 +105,12 @@ fn read_step(choices: &mut Choices, files: &mut [File; 2], data_len: usize) {
             agree(files, |file| (file.get_byte() >= 0).then(|| (file.unget_byte(byte), file.eof(), file.get_byte())));
         }
         6 | 7 => {
-            let (target, whence) = (choices.below(data_len + 1) as c_long, choices.pick(&[SEEK_SET, SEEK_CUR]));
+            let (target, whence) = (choices.below(data_len + 1) as z_off_t, choices.pick(&[SEEK_SET, SEEK_CUR]));
             let offset = if whence == SEEK_SET { target } else { target - files[0].tell() };
             agree(files, |file| file.seek(offset, whence));
+            if choices.one_in(3) {
+                agree(files, |file| (file.unget_byte(-1), file.tell(), file.eof(), file.buffer(99)));
+            }
         }
         8 => _ = agree(files, |file| (file.rewind(), file.eof(), file.direct())),
         9 => {

@@ -133,6 +133,7 @@ fn decode(choices: &mut Choices, sides: &mut [Side; 2], input: &[u8], dictionary
         assert_eq!(ours.code, zlib.code);
         let is_paused = ours.code != Code::NeedDict && agree(sides, |side| side.stream.raw.data_type & PAUSED) != 0;
         agree(sides, |side| (side.stream.raw.adler, side.stream.raw.total_out, side.stream.message()));
+        assert!(sides[0].header.fields == sides[1].header.fields, "the header's buffers differ");
         if agree(sides, |side| side.header.raw.done) == 1 {
             assert!(sides[0].header.contents() == sides[1].header.contents());
         }

@@ -4,7 +4,7 @@
 
 use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong, c_void};
 
-use hyflate_capi::{Code, gz_header, gzFile_s, in_func, out_func, z_stream};
+use hyflate_capi::{Code, gz_header, gzFile_s, in_func, out_func, z_off_t, z_stream};
 use libz_sys as _;
 
 type Strm = *mut z_stream;
@@ -74,11 +74,17 @@ libraries! {
     compressBound(c_ulong) -> c_ulong;
     uncompress(*mut u8, *mut c_ulong, *const u8, c_ulong) -> Code;
     uncompress2(*mut u8, *mut c_ulong, *const u8, *mut c_ulong) -> Code;
+    compress_z(*mut u8, *mut usize, *const u8, usize) -> Code;
+    compress2_z(*mut u8, *mut usize, *const u8, usize, c_int) -> Code;
+    compressBound_z(usize) -> usize;
+    deflateBound_z(Strm, usize) -> usize;
+    uncompress_z(*mut u8, *mut usize, *const u8, usize) -> Code;
+    uncompress2_z(*mut u8, *mut usize, *const u8, *mut usize) -> Code;
     adler32(c_ulong, *const u8, c_uint) -> c_ulong;
     crc32(c_ulong, *const u8, c_uint) -> c_ulong;
-    adler32_combine(c_ulong, c_ulong, c_long) -> c_ulong;
-    crc32_combine(c_ulong, c_ulong, c_long) -> c_ulong;
-    crc32_combine_gen(c_long) -> c_ulong;
+    adler32_combine(c_ulong, c_ulong, z_off_t) -> c_ulong;
+    crc32_combine(c_ulong, c_ulong, z_off_t) -> c_ulong;
+    crc32_combine_gen(z_off_t) -> c_ulong;
     crc32_combine_op(c_ulong, c_ulong, c_ulong) -> c_ulong;
     get_crc_table() -> *const u32;
     gzopen(Text, Text) -> File;
@@ -95,10 +101,10 @@ libraries! {
     gzputc(File, c_int) -> c_int;
     gzflush(File, c_int) -> Code;
     gzsetparams(File, c_int, c_int) -> Code;
-    gzseek(File, c_long, c_int) -> c_long;
+    gzseek(File, z_off_t, c_int) -> z_off_t;
     gzrewind(File) -> c_int;
-    gztell(File) -> c_long;
-    gzoffset(File) -> c_long;
+    gztell(File) -> z_off_t;
+    gzoffset(File) -> z_off_t;
     gzeof(File) -> c_int;
     gzdirect(File) -> c_int;
     gzerror(File, *mut c_int) -> Text;

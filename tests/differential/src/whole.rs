@@ -1,9 +1,9 @@
 //! The functions that do all their work in one call: `inflateBack`, `compress`, `uncompress` and the checksums.
 
-use std::ffi::{c_int, c_long, c_uint, c_ulong, c_void};
+use std::ffi::{c_int, c_uint, c_ulong, c_void};
 use std::ptr;
 
-use hyflate_capi::Code;
+use hyflate_capi::{Code, z_off_t};
 
 use crate::inflating::{damage, make_stream};
 use crate::stream::{STREAM_SIZE, agree};
@@ -122,7 +122,8 @@ pub fn compare_one_shots_and_checksums(choices: &mut Choices) {
     let (data, level) = (choices.data(100_000), choices.int(-2..=10));
     let (start, len) = (data.as_ptr(), data.len() as c_ulong);
     let (first, second) = (choices.size(usize::MAX) as c_ulong, choices.size(usize::MAX) as c_ulong);
-    let (adler, other_len) = (first % 65_521 + ((second % 65_521) << 16), choices.size(c_long::MAX as usize) as c_long);
+    let (adler, other_len) =
+        (first % 65_521 + ((second % 65_521) << 16), choices.size(z_off_t::MAX as usize) as z_off_t);
     let mut stream = Vec::new();
     // SAFETY: the pointers and lengths are those of slices.
     agree(libraries, |library| unsafe {
