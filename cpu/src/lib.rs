@@ -12,6 +12,12 @@
 
 #![no_std]
 
+#[cfg(test)]
+extern crate std;
+
+#[doc(hidden)]
+pub mod vector;
+
 /// An instruction set that hyflate has kernels for. Results never depend on it, only speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]

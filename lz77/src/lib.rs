@@ -21,8 +21,9 @@ mod prices;
 mod scratch;
 mod segment;
 pub mod token;
-mod vector;
 mod window;
+
+use hyflate_cpu::vector;
 
 pub use effort::{Density, Effort, Parser, Search, Table};
 pub use histogram::Histogram;

@@ -5,7 +5,7 @@
 use core::array::from_fn;
 use std::vec::Vec;
 
-use hyflate_cpu::{Cpu, Tier};
+use crate::{Cpu, Tier};
 use testkit::Rng;
 
 use super::*;
@@ -66,7 +66,11 @@ fn across_lanes<S: Isa>(isa: S, values: &[u32], others: &Block) -> (Vec<Block>, 
     let mut blocks: Vec<_> = [1, 2, 4].map(|by| by_vectors(isa, |at| load(at).ahead(load(at + S::LANES), by))).into();
     blocks.push(by_vectors(isa, |at| load(at + MAX_LANES - S::LANES).ahead(load(at + MAX_LANES), S::LANES - 1)));
     let mut best = isa.splat(0);
-    blocks.push(by_vectors(isa, |at| crate::spread::best_so_far(load(at), &mut best)));
+    blocks.push(by_vectors(isa, |at| {
+        let so_far = load(at).running_max().max_unsigned(best);
+        best = so_far.last();
+        so_far
+    }));
     let (mut woven, mut count) = ([0; 2 * BLOCK_LEN], 0);
     for at in (0..BLOCK_LEN).step_by(S::LANES) {
         count += load(at).store_after(other(at), load(at).exceeds(other(at)), &mut woven[count..]);

@@ -1,32 +1,61 @@
-//! Vectors of 32-bit lanes, so that each stage of the matcher is written once for every instruction set.
+//! Vectors of 32-bit lanes, so that each kernel is written once for every instruction set.
 //!
 //! An [`Isa`] makes vectors, and holds the few steps that have no common form. No result depends on the number of lanes.
+//!
+//! This module is internal to hyflate, and may change in any release.
+
+#![allow(missing_docs, reason = "a method named as an operation does that in each lane")]
 
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx2;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx512;
 mod portable;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use portable::Portable;
+pub use portable::Portable;
+
+pub use crate::with_isa;
+
+cfg_if::cfg_if! {
+    if #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] {
+        #[macro_use]
+        mod by_intrinsic;
+        mod avx2;
+        mod avx512;
+    }
+}
+
+/// Evaluates `$body` with `$isa` bound to the best [`Isa`] of `$cpu`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_isa {
+    ($cpu:expr, |$isa:ident| $body:expr) => {
+        match ($cpu.avx512(), $cpu.avx2()) {
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            (Some($isa), _) => $body,
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            (_, Some($isa)) => $body,
+            _ => {
+                let $isa = $crate::vector::Portable;
+                $body
+            }
+        }
+    };
+}
 
 /// The most lanes that a vector has.
-pub(crate) const MAX_LANES: usize = 16;
+pub const MAX_LANES: usize = 16;
 /// Stages work on whole blocks of this many positions, which is a whole number of vectors of any width.
-pub(crate) const BLOCK_LEN: usize = 64;
+pub const BLOCK_LEN: usize = 64;
 /// The bytes that [`Isa::compare`] looks at: this many before a position,
-pub(crate) const PROBE_BACK: usize = 8;
+pub const PROBE_BACK: usize = 8;
 /// and this many from it on.
-pub(crate) const PROBE_AHEAD: usize = 24;
+pub const PROBE_AHEAD: usize = 24;
 /// How many bytes must be readable at a position for [`Isa::windows`].
-pub(crate) const WINDOWS_READ: usize = 32;
+pub const WINDOWS_READ: usize = 32;
 
 /// Lanes of 32 bits. Arithmetic wraps, and shifts are by less than 32.
-pub(crate) trait Vector:
+pub trait Vector:
     Copy
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -74,10 +103,10 @@ pub(crate) trait Vector:
 }
 
 /// The masks of an instruction set.
-pub(crate) type Mask<S> = <<S as Isa>::V as Vector>::Mask;
+pub type Mask<S> = <<S as Isa>::V as Vector>::Mask;
 
 /// An instruction set that the machine has. Loads take the start of a slice, and panic if it is too short.
-pub(crate) trait Isa: Copy {
+pub trait Isa: Copy {
     type V: Vector;
     const LANES: usize;
 
@@ -175,7 +204,7 @@ pub(crate) trait Isa: Copy {
 /// Follows the steps of `items` from the first until `end` is reached, and moves those that it visits to the start.
 /// Returns where it arrived, and their number.
 #[inline(always)]
-pub(crate) fn follow_all<S: Isa, const STEP_MASK: u32>(isa: S, items: &mut [u32], end: usize) -> (usize, usize) {
+pub fn follow_all<S: Isa, const STEP_MASK: u32>(isa: S, items: &mut [u32], end: usize) -> (usize, usize) {
     let (mut at, mut count) = (0, 0);
     for start in (0..end / BLOCK_LEN).map(|block| block * BLOCK_LEN) {
         if at < start + BLOCK_LEN {
@@ -196,50 +225,3 @@ fn follow_each<const STEP_MASK: u32>(items: &mut [u32], end: usize, mut at: usiz
     }
     (at, count)
 }
-
-/// Evaluates `$body` with `$isa` bound to the best [`Isa`] of `$cpu`.
-macro_rules! with_isa {
-    ($cpu:expr, |$isa:ident| $body:expr) => {
-        match ($cpu.avx512(), $cpu.avx2()) {
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            (Some($isa), _) => $body,
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            (_, Some($isa)) => $body,
-            _ => {
-                let $isa = $crate::vector::Portable;
-                $body
-            }
-        }
-    };
-}
-pub(crate) use with_isa;
-
-/// Implements operators and methods of two vectors by one intrinsic each.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-macro_rules! by_intrinsic {
-    ($($name:ident = $intrinsic:ident),* $(,)?) => {$(
-        #[inline(always)]
-        fn $name(self, other: Self) -> Self {
-            // SAFETY: a vector can only be made from the proof of its instruction set.
-            Self(unsafe { $intrinsic(self.0, other.0) })
-        }
-    )*};
-    ($type:ident: $($operator:ident::$name:ident = $intrinsic:ident),* $(,)?) => {$(
-        impl core::ops::$operator for $type {
-            type Output = Self;
-            by_intrinsic!($name = $intrinsic);
-        }
-    )*};
-    ($type:ident by count: $($operator:ident::$name:ident = $intrinsic:ident),* $(,)?) => {$(
-        impl core::ops::$operator<u32> for $type {
-            type Output = Self;
-            #[inline(always)]
-            fn $name(self, count: u32) -> Self {
-                // SAFETY: a vector can only be made from the proof of its instruction set.
-                Self(unsafe { $intrinsic(self.0, _mm_cvtsi32_si128(count as i32)) })
-            }
-        }
-    )*};
-}
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use by_intrinsic;

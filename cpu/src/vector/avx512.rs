@@ -8,9 +8,9 @@
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
-use hyflate_cpu::{Avx2, Avx512};
+use crate::{Avx2, Avx512};
 
-use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ, by_intrinsic};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ};
 
 const LANES: usize = 16;
 
@@ -37,7 +37,7 @@ const fn vector_of(bytes: [u8; 64]) -> __m512i {
 const LOW_BYTES: u64 = 0x1111_1111_1111_1111;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Lanes(__m512i);
+pub struct Lanes(__m512i);
 
 by_intrinsic! { Lanes:
     Add::add = _mm512_add_epi32, Sub::sub = _mm512_sub_epi32, Mul::mul = _mm512_mullo_epi32,

@@ -10,11 +10,11 @@ const LANES: usize = 4;
 
 /// The instruction set that every machine has.
 #[derive(Clone, Copy)]
-pub(crate) struct Portable;
+pub struct Portable;
 
 #[derive(Clone, Copy)]
 #[repr(align(16))]
-pub(crate) struct Lanes([u32; LANES]);
+pub struct Lanes([u32; LANES]);
 
 impl Lanes {
     #[inline(always)]

@@ -7,9 +7,9 @@
 
 use core::arch::x86_64::*;
 
-use hyflate_cpu::Avx2;
+use crate::Avx2;
 
-use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ, by_intrinsic};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ};
 
 const LANES: usize = 8;
 
@@ -24,7 +24,7 @@ static LANE_LISTS: [u64; 256] = {
 };
 
 #[derive(Clone, Copy)]
-pub(crate) struct Lanes(__m256i);
+pub struct Lanes(__m256i);
 
 by_intrinsic! { Lanes:
     Add::add = _mm256_add_epi32, Sub::sub = _mm256_sub_epi32, Mul::mul = _mm256_mullo_epi32,
