@@ -45,7 +45,8 @@ impl AnyPlanner {
             (Self::Optimal(planner), capacity)
         } else {
             let layout = Layout::new(options.window_bits, options.memory_level);
-            (Self::Quick(planner::Planner::new_in(cpu, layout, allocator)?), layout.window_capacity)
+            let planner = planner::Planner::new_in(cpu, options.huffman_builder, layout, allocator)?;
+            (Self::Quick(planner), layout.window_capacity)
         };
         planner.configure(options.level, options.strategy);
         Ok((planner, Window::new_in(options.window_bits.size(), capacity, allocator)?))

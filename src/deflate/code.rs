@@ -7,6 +7,8 @@ use hyflate_huffman::{canonical, hybrid};
 use hyflate_lz77::Histogram;
 use hyflate_lz77::token::{DISTANCE_SLOTS, LITLEN_SLOTS};
 
+use super::options::HuffmanBuilder;
+
 /// The longest codeword of either code.
 pub(super) const MAX_CODE_LEN: u8 = 15;
 
@@ -31,10 +33,10 @@ impl Lengths {
     };
 
     /// Huffman codes for `histogram`, which counts the end of the block too.
-    pub(super) fn for_histogram(cpu: Cpu, histogram: &Histogram) -> Self {
+    pub(super) fn for_histogram(cpu: Cpu, builder: HuffmanBuilder, histogram: &Histogram) -> Self {
         Self {
-            litlen: complete_code(cpu, &histogram.litlen, MAX_CODE_LEN),
-            distance: complete_code(cpu, &histogram.distance, MAX_CODE_LEN),
+            litlen: complete_code(cpu, builder, &histogram.litlen, MAX_CODE_LEN),
+            distance: complete_code(cpu, builder, &histogram.distance, MAX_CODE_LEN),
         }
     }
 
@@ -46,9 +48,18 @@ impl Lengths {
 }
 
 /// A Huffman code of at least two codewords: some decoders refuse an empty or incomplete code.
-pub(super) fn complete_code<const N: usize>(cpu: Cpu, weights: &[u32; N], max_len: u8) -> [u8; N] {
+pub(super) fn complete_code<const N: usize>(
+    cpu: Cpu,
+    builder: HuffmanBuilder,
+    weights: &[u32; N],
+    max_len: u8,
+) -> [u8; N] {
     let mut lengths = [0; N];
-    hybrid::code_lengths(cpu, weights, max_len, &mut lengths).expect("every alphabet fits its limit");
+    let built = match builder {
+        HuffmanBuilder::SortingNetwork => hybrid::code_lengths(cpu, weights, max_len, &mut lengths),
+        HuffmanBuilder::HeapOrArrayMin => hybrid::heap_or_array_min(cpu, weights, max_len, &mut lengths),
+    };
+    built.expect("every alphabet fits its limit");
     pad_to_two_codewords(&mut lengths);
     lengths
 }

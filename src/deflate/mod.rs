@@ -24,4 +24,4 @@ mod writer;
 pub use compressor::Compressor;
 pub use error::CompressError;
 pub use one_shot::{compress, compress_bound};
-pub use options::{CompressOptions, Flush};
+pub use options::{CompressOptions, Flush, HuffmanBuilder};

@@ -24,6 +24,18 @@ pub enum Flush {
     Finish,
 }
 
+/// How levels 1 to 9 turn a block's symbol counts into Huffman codes. It changes the speed, and never the output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum HuffmanBuilder {
+    /// Sorts the symbols with a network of vector minima, and merges them from two queues. The faster at every size.
+    #[default]
+    SortingNetwork,
+    /// The hybrid of Guilford and Gopal, "Fast Computation of Huffman Codes" (Intel, 2016): a heap up to 140 used
+    /// symbols, and above that an AVX2 search for the minimum of an array. Without AVX2 it is always the heap.
+    HeapOrArrayMin,
+}
+
 /// The settings of a [`Compressor`](crate::Compressor).
 ///
 /// ```
@@ -48,6 +60,8 @@ pub struct CompressOptions {
     pub memory_level: MemoryLevel,
     /// The highest instruction set to use. It changes the speed, and never the output.
     pub max_tier: Tier,
+    /// The method that builds Huffman codes. It changes the speed, and never the output.
+    pub huffman_builder: HuffmanBuilder,
 }
 
 impl CompressOptions {
@@ -60,6 +74,7 @@ impl CompressOptions {
             window_bits: WindowBits::DEFAULT,
             memory_level: MemoryLevel::DEFAULT,
             max_tier: Tier::Avx512,
+            huffman_builder: HuffmanBuilder::SortingNetwork,
         }
     }
 
@@ -97,5 +112,11 @@ impl CompressOptions {
     #[must_use]
     pub const fn max_tier(self, max_tier: Tier) -> Self {
         Self { max_tier, ..self }
+    }
+
+    /// Sets the method that builds Huffman codes.
+    #[must_use]
+    pub const fn huffman_builder(self, huffman_builder: HuffmanBuilder) -> Self {
+        Self { huffman_builder, ..self }
     }
 }

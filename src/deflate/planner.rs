@@ -16,6 +16,7 @@ use super::entropy::estimate_bits;
 use super::header::Header;
 use super::layout::Layout;
 use super::levels;
+use super::options::HuffmanBuilder;
 use super::writer::{BLOCK_START_BITS, Block, BlockWriter, STORED_HEADER_BITS, Then};
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::{Level, Strategy};
@@ -52,6 +53,7 @@ impl OpenBlock {
 
 pub(super) struct Planner {
     cpu: Cpu,
+    builder: HuffmanBuilder,
     layout: Layout,
     /// `None` stores everything.
     effort: Option<Effort>,
@@ -63,9 +65,15 @@ pub(super) struct Planner {
 }
 
 impl Planner {
-    pub(super) fn new_in(cpu: Cpu, layout: Layout, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+    pub(super) fn new_in(
+        cpu: Cpu,
+        builder: HuffmanBuilder,
+        layout: Layout,
+        allocator: AllocatorRef,
+    ) -> Result<Self, OutOfMemory> {
         Ok(Self {
             cpu,
+            builder,
             layout,
             effort: None,
             dynamic_codes: true,
@@ -227,8 +235,9 @@ impl Planner {
         let tokens = first_token..first_token + token_count;
         let block = Block { span: start..end, in_window, tokens, histogram, dynamic: None, then };
         if self.dynamic_codes {
-            let lengths = Lengths::for_histogram(self.cpu, histogram);
-            writer.submit(Block { dynamic: Some((&lengths, &Header::new(self.cpu, &lengths))), ..block });
+            let lengths = Lengths::for_histogram(self.cpu, self.builder, histogram);
+            let header = Header::new(self.cpu, self.builder, &lengths);
+            writer.submit(Block { dynamic: Some((&lengths, &header)), ..block });
         } else {
             writer.submit(block);
         }

@@ -1,6 +1,8 @@
 //! The output depends on the input, the settings and the flushes, and on nothing else.
 
-use hyflate::{CompressOptions, Compressor, Flush, Format, Level, Status, Strategy, Tier, compress, compress_bound};
+use hyflate::{
+    CompressOptions, Compressor, Flush, Format, HuffmanBuilder, Level, Status, Strategy, Tier, compress, compress_bound,
+};
 use interop::{Calls, FORMATS, Script, affordable_len, assert_same_bytes, levels};
 use testkit::{Rng, Shape, structured};
 
@@ -33,6 +35,21 @@ fn on_every_tier_for_every_level_and_shape() {
 #[test]
 fn on_every_tier_for_random_scripts() {
     (1000..1120).for_each(|seed| check_on_every_tier(random_script(seed, 50_000)));
+}
+
+/// `verify` has flate2 decode the stream. The shapes have from 1 to 256 literals, so both halves of the hybrid run.
+#[test]
+fn with_either_huffman_builder() {
+    let mut rng = Rng::new(4);
+    let shapes = levels([1, 6, 9]).flat_map(|level| Shape::ALL.map(|shape| (level, shape)));
+    let whole = shapes.map(|(level, shape)| Script::new(raw(level), shape.generate(&mut rng, 60_000)));
+    for mut script in whole.chain((3000..3040).map(|seed| random_script(seed, 50_000))) {
+        script.options.huffman_builder = HuffmanBuilder::HeapOrArrayMin;
+        let hybrid = script.run(Calls::whole());
+        script.verify(&hybrid);
+        script.options.huffman_builder = HuffmanBuilder::SortingNetwork;
+        assert_same_bytes(&script.run(Calls::whole()).stream, &hybrid.stream, &script);
+    }
 }
 
 #[test]

@@ -15,6 +15,7 @@ use super::model::{self, Model, Noise};
 use super::shape::Codes;
 use super::split::{Part, Splitter};
 use crate::deflate::code::Lengths;
+use crate::deflate::options::HuffmanBuilder;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 
 /// The first parse takes new prices from what it has just done after this many bytes.
@@ -54,7 +55,7 @@ impl Feedback {
     fn model(self, cpu: Cpu, histogram: &Histogram) -> Model {
         match self {
             Self::Counts => Model::of_histogram(histogram),
-            Self::Code => Model::of_code(&Lengths::for_histogram(cpu, histogram)),
+            Self::Code => Model::of_code(&Lengths::for_histogram(cpu, HuffmanBuilder::default(), histogram)),
             Self::Both => Self::Code.model(cpu, histogram).toward(&Model::of_histogram(histogram), 4),
         }
     }

@@ -7,6 +7,7 @@ use hyflate_lz77::Histogram;
 
 use crate::deflate::code::Lengths;
 use crate::deflate::header::Header;
+use crate::deflate::options::HuffmanBuilder;
 use crate::deflate::writer::{BLOCK_START_BITS, STORED_HEADER_BITS};
 
 /// Logarithms have this many bits after the point.
@@ -55,8 +56,9 @@ impl Measure {
 
 #[inline(always)]
 fn dynamic_bits(cpu: Cpu, histogram: &Histogram, percent_off_header: u32) -> u32 {
-    let lengths = Lengths::for_histogram(cpu, histogram);
-    lengths.cost(histogram) + Header::new(cpu, &lengths).bits() * (100 - percent_off_header) / 100
+    let lengths = Lengths::for_histogram(cpu, HuffmanBuilder::default(), histogram);
+    let header = Header::new(cpu, HuffmanBuilder::default(), &lengths);
+    lengths.cost(histogram) + header.bits() * (100 - percent_off_header) / 100
 }
 
 /// About the bits of one alphabet's codewords, and of its part of the header.
