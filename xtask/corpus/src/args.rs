@@ -40,6 +40,9 @@ pub struct Args {
     /// hyflate's instruction sets [default: the machine's best]
     #[arg(short, long, value_delimiter = ',', conflicts_with = "check")]
     pub tiers: Vec<TierName>,
+    /// Also compress with the Huffman builder of Guilford and Gopal: a heap, and an array-minimum above 140 symbols
+    #[arg(long, conflicts_with_all = ["decompress", "check"])]
+    pub hybrid: bool,
     /// NAME or NAME:LEVELS, or none. Names: libdeflate, isal, zlib-ng, zlib-rs, zlib, miniz_oxide, zopfli, zopfli-program
     #[arg(short, long, value_delimiter = ',', value_parser = peer, conflicts_with = "check")]
     pub peers: Vec<Peer>,

@@ -13,6 +13,8 @@ use hyflate_cpu::Cpu;
 pub enum Engine {
     /// The Rust library, held to one instruction set.
     Hyflate(Tier),
+    /// The Rust library with the Huffman builder of Guilford and Gopal.
+    Hybrid,
     /// The drop-in library, as `cargo xtask libz` builds it.
     Libz,
     Libdeflate,
@@ -44,7 +46,7 @@ impl Engine {
     }
 
     pub fn is_ours(self) -> bool {
-        matches!(self, Self::Hyflate(_) | Self::Libz)
+        matches!(self, Self::Hyflate(_) | Self::Hybrid | Self::Libz)
     }
 
     pub fn is_zopfli(self) -> bool {
@@ -59,7 +61,7 @@ impl Engine {
     /// Its levels that compress. zopfli has none, and stands at 0.
     pub fn levels(self) -> RangeInclusive<u8> {
         match self {
-            Self::Hyflate(_) | Self::Libdeflate => 1..=12,
+            Self::Hyflate(_) | Self::Hybrid | Self::Libdeflate => 1..=12,
             Self::Libz | Self::ZlibNg | Self::ZlibRs | Self::Zlib | Self::Miniz => 1..=9,
             Self::Isal => 0..=3,
             Self::ZopfliCrate | Self::ZopfliProgram => 0..=0,
@@ -96,6 +98,7 @@ impl fmt::Display for Engine {
             _ if *self == Self::best() => "hyflate",
             Self::Hyflate(Tier::Portable) => "hyflate (portable)",
             Self::Hyflate(_) => "hyflate (AVX2)",
+            Self::Hybrid => "hyflate (hybrid)",
             Self::Libz => "hyflate (libz)",
             Self::Libdeflate => "libdeflate",
             Self::Isal => "ISA-L",

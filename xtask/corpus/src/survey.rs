@@ -23,6 +23,7 @@ pub fn run(args: &Args, engines: &Engines) -> Result<Vec<Table>> {
     let has_level = |setting: &Setting| setting.engine != Engine::Libz || !setting.is_slow();
     let mut compressors: Vec<_> =
         ours.iter().flat_map(|engine| engine.at_each(levels.clone())).filter(has_level).collect();
+    compressors.extend(Engine::Hybrid.at_each(levels.iter().copied().filter(|_| args.hybrid)));
     let mut decompressors: Vec<_> = ours.iter().map(|engine| engine.plain()).collect();
     for peer in peers {
         let (engine, settings) = match peer {

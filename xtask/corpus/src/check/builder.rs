@@ -1,4 +1,4 @@
-//! The hybrid Huffman builder against the heap alone, on histograms with 285 used symbols.
+//! The compressor's two Huffman builders against the heap alone, on histograms with 285 used symbols.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -31,23 +31,31 @@ type Builder = fn(Cpu, &[u32], u8, &mut [u8]) -> Result<(), Error>;
 
 const HEAP: Builder = |_, weights, max_len, lengths| heap::code_lengths(weights, max_len, lengths);
 
+/// Each builder's name, and the speed over the heap that it must have.
+const BUILDERS: [(&str, Builder, f64); 2] =
+    [("Default", hybrid::code_lengths, 2.0), ("Hybrid", hybrid::heap_or_array_min, 1.8)];
+
 pub fn judge() -> Result<Vec<Verdict>> {
     let histograms = histograms()?;
-    let (mut heap_seconds, mut seconds) = (f64::MAX, f64::MAX);
+    let (mut heap_seconds, mut seconds) = (f64::MAX, [f64::MAX; BUILDERS.len()]);
     for _ in 0..ROUNDS {
         heap_seconds = heap_seconds.min(time(&histograms, HEAP)?);
-        seconds = seconds.min(time(&histograms, hybrid::code_lengths)?);
+        for (seconds, (_, build, _)) in seconds.iter_mut().zip(BUILDERS) {
+            *seconds = seconds.min(time(&histograms, build)?);
+        }
     }
-    let verdict = |what, goal, figure| Verdict {
-        what: format!("Huffman builder, {SYMBOLS} symbols: {what}"),
-        set: Set::Classic,
-        goal,
-        figure: Ok(figure),
-    };
-    Ok(vec![
-        verdict("codes that are not optimal", Goal::NoException, costly(&histograms, hybrid::code_lengths)?),
-        verdict("speed over the heap", Goal::Faster(2.0), (heap_seconds / seconds).into()),
-    ])
+    let mut verdicts = Vec::new();
+    for (seconds, (name, build, ratio)) in seconds.into_iter().zip(BUILDERS) {
+        let verdict = |what, goal, figure| Verdict {
+            what: format!("{name} Huffman builder, {SYMBOLS} symbols: {what}"),
+            set: Set::Classic,
+            goal,
+            figure: Ok(figure),
+        };
+        verdicts.push(verdict("codes that are not optimal", Goal::NoException, costly(&histograms, build)?));
+        verdicts.push(verdict("speed over the heap", Goal::Faster(ratio), (heap_seconds / seconds).into()));
+    }
+    Ok(verdicts)
 }
 
 fn time(histograms: &[Histogram], build: Builder) -> Result<f64> {

@@ -9,6 +9,7 @@ mod zlib_abi;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
+use hyflate::HuffmanBuilder;
 
 use crate::setting::{Engine, Feed, Setting};
 use zlib_abi::Library;
@@ -40,7 +41,8 @@ impl Engines {
         self.require(setting.engine)?;
         let level = setting.level.unwrap_or_default();
         match setting.engine {
-            Engine::Hyflate(tier) => ours::compressor(tier, level, feed),
+            Engine::Hyflate(tier) => ours::compressor(ours::ZLIB.max_tier(tier), level, feed),
+            Engine::Hybrid => ours::compressor(ours::ZLIB.huffman_builder(HuffmanBuilder::HeapOrArrayMin), level, feed),
             Engine::Libdeflate => safe_peers::libdeflate_compressor(level),
             #[cfg(feature = "all-peers")]
             Engine::Isal => Ok(isal::compressor(level)),

@@ -9,8 +9,10 @@ use hyflate::{Flush, Format, Level, MemoryLevel, Progress, Status, Tier};
 use super::{Codec, Step, in_pieces};
 use crate::setting::Feed;
 
-pub fn compressor(tier: Tier, level: u8, feed: Feed) -> Result<Codec> {
-    let options = CompressOptions::new(Format::Zlib).level(Level::new(level)?).max_tier(tier);
+pub const ZLIB: CompressOptions = CompressOptions::new(Format::Zlib);
+
+pub fn compressor(options: CompressOptions, level: u8, feed: Feed) -> Result<Codec> {
+    let options = options.level(Level::new(level)?);
     if feed == Feed::Whole {
         let mut compressor = Compressor::new(options);
         return Ok(Box::new(move |input, output| Ok(compressor.compress_to_slice(input, output)?)));

@@ -98,7 +98,7 @@ fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {
 /// Mostly from Okabe and Ito's palette, which colour-blind readers can tell apart.
 fn colour(engine: Engine) -> RGBColor {
     match engine {
-        Engine::Hyflate(_) | Engine::Libz => RGBColor(213, 94, 0),
+        Engine::Hyflate(_) | Engine::Hybrid | Engine::Libz => RGBColor(213, 94, 0),
         Engine::Libdeflate => RGBColor(0, 114, 178),
         Engine::Isal => RGBColor(0, 158, 115),
         Engine::ZlibNg => RGBColor(204, 121, 167),
