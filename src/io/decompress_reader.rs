@@ -180,6 +180,12 @@ impl<R> DecompressReader<R> {
         self.input.members.decompressor()
     }
 
+    /// Once reading has ended: whether the file is BGZF without the empty block that ends one. It was then probably
+    /// cut between two blocks, which is no error, since what is left is valid gzip.
+    pub fn lacks_bgzf_end(&self) -> bool {
+        self.input.members.lacks_bgzf_end()
+    }
+
     /// Forgets the stream, with any data not yet read and any error, and expects a new one from the source.
     pub fn reset(&mut self) {
         self.reset_with(self.decompressor().options());

@@ -67,6 +67,12 @@ impl<W: Write> DecompressWriter<W> {
         self.members.is_finished()
     }
 
+    /// After [`try_finish`](Self::try_finish): as
+    /// [`DecompressReader::lacks_bgzf_end`](super::DecompressReader::lacks_bgzf_end).
+    pub fn lacks_bgzf_end(&self) -> bool {
+        self.members.lacks_bgzf_end()
+    }
+
     /// Like [`finish`](Self::finish), but keeps the writer, so that the call can be repeated if the sink would block.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.deliver()?;

@@ -1,5 +1,6 @@
 //! Decides what follows a stream: another gzip member, padding, trailing data, or nothing that concerns us.
 
+use super::bgzf::BlockWatch;
 use crate::gzip::MAGIC;
 use crate::{Cause, DecompressError, DecompressOptions, Decompressor, Format, Status};
 
@@ -31,13 +32,14 @@ pub(super) struct Members {
     state: State,
     taken: Taken,
     is_single: bool,
+    latest: BlockWatch,
 }
 
 impl Members {
     pub(super) fn new(decompressor: Decompressor) -> Self {
         // One that was handed over in mid-stream may hold output.
         let state = if decompressor.total_in() > 0 { State::Delivering } else { State::Decoding };
-        Self { decompressor, state, taken: NOTHING, is_single: false }
+        Self { decompressor, state, taken: NOTHING, is_single: false, latest: BlockWatch::default() }
     }
 
     pub(super) fn decompressor(&self) -> &Decompressor {
@@ -54,7 +56,7 @@ impl Members {
 
     pub(super) fn reset_with(&mut self, options: DecompressOptions) {
         self.decompressor.reset_with(options);
-        (self.state, self.taken) = (State::Decoding, NOTHING);
+        (self.state, self.taken, self.latest) = (State::Decoding, NOTHING, BlockWatch::default());
     }
 
     pub(super) fn needs_output(&self) -> bool {
@@ -63,6 +65,10 @@ impl Members {
 
     pub(super) fn is_finished(&self) -> bool {
         self.state == State::Finished
+    }
+
+    pub(super) fn lacks_bgzf_end(&self) -> bool {
+        !self.is_single && self.decompressor.format() == Some(Format::Gzip) && self.latest.needs_end()
     }
 
     /// Fails if a fault has been met.
@@ -104,6 +110,7 @@ impl Members {
         let Ok(progress) = self.decompressor.decompress(input, output) else {
             return ((self.decompressor.total_in() - before) as usize, 0);
         };
+        self.latest.see(&input[..progress.consumed], progress.written);
         self.state = match progress.status {
             Status::Finished if self.is_single || self.decompressor.format() != Some(Format::Gzip) => State::Finished,
             Status::Finished => State::Between,
@@ -137,7 +144,7 @@ impl Members {
 
     fn start_member(&mut self, start: &[u8]) {
         self.decompressor.next_member();
-        self.taken = NOTHING;
+        (self.taken, self.latest) = (NOTHING, BlockWatch::default());
         self.decode_member(start, &mut []);
     }
 

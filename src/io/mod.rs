@@ -27,6 +27,7 @@
 
 #![forbid(unsafe_code)]
 
+pub(crate) mod bgzf;
 mod compress_reader;
 mod compress_writer;
 mod decompress_reader;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 use std::io::{ErrorKind, Read, Write};
 
-use super::Error;
+use super::{Error, memory};
 
 /// The room of a buffer that grows by itself, at first. Short streams should pay for no more.
 const FIRST_ROOM: usize = 16 << 10;
@@ -30,16 +30,21 @@ impl Buffer {
         self.len -= len;
     }
 
+    /// Takes the memory for `len` more bytes, and touches none of it.
+    pub(super) fn reserve(&mut self, len: usize) -> Result<(), Error> {
+        let end = self.len + len;
+        // The margin saves growing again for a job that is a little larger.
+        if self.bytes.capacity() < end { memory::reserve(&mut self.bytes, end + end / 8) } else { Ok(()) }
+    }
+
     /// Exactly `len` bytes of room after the filled ones.
-    pub(super) fn room(&mut self, len: usize) -> &mut [u8] {
+    pub(super) fn room(&mut self, len: usize) -> Result<&mut [u8], Error> {
         let end = self.len + len;
         if self.bytes.len() < end {
-            // Unlike `resize`, this gets large buffers as untouched pages, so a margin for the next job is free.
-            let mut larger = alloc::vec![0; end + end / 4];
-            larger[..self.len].copy_from_slice(self);
-            self.bytes = larger;
+            self.reserve(len)?;
+            self.bytes.resize(end, 0);
         }
-        &mut self.bytes[self.len..end]
+        Ok(&mut self.bytes[self.len..end])
     }
 
     /// Counts `len` bytes of the room as filled.
@@ -47,15 +52,16 @@ impl Buffer {
         self.len += len;
     }
 
-    pub(super) fn extend(&mut self, bytes: &[u8]) {
-        self.room(bytes.len()).copy_from_slice(bytes);
+    pub(super) fn extend(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.room(bytes.len())?.copy_from_slice(bytes);
         self.advance(bytes.len());
+        Ok(())
     }
 
     /// Appends up to `max_len` bytes with one read, and returns whether there were any.
     pub(super) fn read_some(&mut self, reader: &mut impl Read, max_len: usize) -> Result<bool, Error> {
         loop {
-            match reader.read(self.room(max_len)) {
+            match reader.read(self.room(max_len)?) {
                 Ok(len) => {
                     self.advance(len);
                     return Ok(len > 0);

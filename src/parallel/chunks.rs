@@ -46,20 +46,29 @@ impl<R: Read> Chunks<R> {
         Self { reader, options, carry: Chunk::default() }
     }
 
+    /// The most input that a chunk holds beside its history.
+    pub(super) fn max_len(&self) -> usize {
+        if self.options.rsyncable {
+            MAX_RSYNC_LEN + RSYNC_STEP
+        } else {
+            self.options.chunk_len.clamp(WINDOW_LEN, MAX_CHUNK_LEN)
+        }
+    }
+
     /// Fills `chunk`, and returns whether there was one. Empty input has one chunk.
     pub(super) fn next(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
         if self.carry.is_last {
             return Ok(false);
         }
         chunk.bytes.clear();
-        chunk.bytes.extend(&self.carry.bytes);
+        chunk.bytes.extend(&self.carry.bytes)?;
         chunk.history_len = self.carry.history_len;
         let end = if self.options.rsyncable { self.end_by_content(chunk)? } else { self.end_by_length(chunk)? };
         (chunk.is_last, self.carry.is_last) = (end.is_none(), end.is_none());
         if let Some(end) = end {
             self.carry.history_len = end.min(WINDOW_LEN);
             self.carry.bytes.clear();
-            self.carry.bytes.extend(&chunk.bytes[end - self.carry.history_len..]);
+            self.carry.bytes.extend(&chunk.bytes[end - self.carry.history_len..])?;
             chunk.bytes.truncate(end);
         }
         Ok(true)
@@ -67,7 +76,7 @@ impl<R: Read> Chunks<R> {
 
     /// Reads past the chunk's end and gives its place, unless the input ends there or before.
     fn end_by_length(&mut self, chunk: &mut Chunk) -> Result<Option<usize>, Error> {
-        let end = chunk.history_len + self.options.chunk_len.clamp(WINDOW_LEN, MAX_CHUNK_LEN);
+        let end = chunk.history_len + self.max_len();
         Ok(chunk.bytes.read_up_to(&mut self.reader, end + 1)?.then_some(end))
     }
 

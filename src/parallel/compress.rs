@@ -7,14 +7,18 @@ use std::io::{Read, Write};
 
 use super::buffer::Buffer;
 use super::chunks::{Chunk, Chunks};
+use super::members::WINDOW_LEN;
 use super::options::Offsets;
-use super::pipeline::{self, Filled};
-use super::{Error, Options, Summary};
+use super::pipeline::{self, Filled, Needs};
+use super::{Error, Options, Summary, memory};
 use crate::checksum::{adler32, adler32_combine, crc32, crc32_combine};
-use crate::{CompressOptions, Compressor, Flush, Format, GzipHeader, MemoryLevel, Status, compress_bound};
+use crate::memory::GLOBAL;
+use crate::{CompressOptions, Compressor, Flush, Format, GzipHeader, Level, MemoryLevel, Status, compress_bound};
 
 /// Enough for a flush marker, a trailer or a usual header.
 const FRAMING_ROOM: usize = 256;
+/// The output is given room in steps of this, so that only the part of its bound that it needs is ever touched.
+const ROOM_STEP: usize = 128 << 10;
 
 #[derive(Default)]
 struct Job {
@@ -29,7 +33,8 @@ struct Job {
 /// further chunk adds some tens of bytes. Each thread takes a compressor and up to about three times the chunk length.
 ///
 /// # Errors
-/// If reading or writing fails, or `header` is refused as by [`Compressor::set_gzip_header`].
+/// If reading or writing fails, memory is short even for one thread, or `header` is refused as by
+/// [`Compressor::set_gzip_header`].
 pub fn compress(
     reader: impl Read,
     mut writer: impl Write + Send,
@@ -40,19 +45,20 @@ pub fn compress(
     let (format, mut header) = (stream.format, stream_header(stream, header)?);
     let mut chunks = Chunks::new(reader, options);
     let (mut total, mut checksum) = (Offsets::default(), checksum_of(format, &[]));
+    let needs = compression_needs(stream, WINDOW_LEN + chunks.max_len());
 
     let fill = |job: &mut Job| {
         if !chunks.next(&mut job.chunk)? {
             return Ok(Filled::Nothing);
         }
         // The first job takes the header along.
-        job.output.extend(&header);
+        job.output.extend(&header)?;
         header.clear();
         Ok(if job.chunk.is_last { Filled::Minor } else { Filled::Job })
     };
     let new_worker = || {
-        let mut compressor = Compressor::new(stream.format(Format::Raw));
-        move |Job { chunk, output, checksum }: &mut Job| {
+        let mut compressor = new_compressor(stream.format(Format::Raw))?;
+        Ok(move |Job { chunk, output, checksum }: &mut Job| {
             *checksum = checksum_of(format, chunk.data());
             compressor.reset();
             if !chunk.history().is_empty() {
@@ -64,7 +70,7 @@ pub fn compress(
                 if chunk.is_last { Flush::Finish } else { Flush::Sync },
                 output,
             )
-        }
+        })
     };
     let complete = |job: &mut Job| {
         let len = job.chunk.data().len();
@@ -74,19 +80,30 @@ pub fn compress(
             Format::Gzip => crc32_combine(checksum, job.checksum, len as u64),
         };
         if job.chunk.is_last {
-            append_trailer(format, checksum, total.plain + len as u64, &mut job.output);
+            append_trailer(format, checksum, total.plain + len as u64, &mut job.output)?;
         }
         total.advance(job.output.len(), len);
         job.output.drain_to(&mut writer)
     };
-    pipeline::run(&options, fill, new_worker, complete).map_err(|failure| failure.error)?;
+    pipeline::run(&options, needs, fill, new_worker, complete).map_err(|failure| failure.error)?;
     writer.flush().map_err(Error::Write)?;
     Ok(total.into_summary())
 }
 
+/// For jobs that hold up to `input_len` bytes, and as many of output.
+pub(super) fn compression_needs(stream: CompressOptions, input_len: usize) -> Needs {
+    // These are the bounds that a compressor promises.
+    let worker = if stream.level > Level::BEST { 64 << 20 } else { 1 << 20 };
+    Needs { job: input_len.saturating_mul(2), worker }
+}
+
+pub(super) fn new_compressor(stream: CompressOptions) -> Result<Compressor, Error> {
+    memory::with_margin(Compressor::new_in(stream, GLOBAL))
+}
+
 /// What a compressor writes before it has any input. Its memory level does not show there.
 fn stream_header(stream: CompressOptions, header: Option<&GzipHeader<'_>>) -> Result<Buffer, Error> {
-    let (mut compressor, mut bytes) = (Compressor::new(stream.memory_level(MemoryLevel::MIN)), Buffer::default());
+    let (mut compressor, mut bytes) = (new_compressor(stream.memory_level(MemoryLevel::MIN))?, Buffer::default());
     header.map_or(Ok(()), |header| compressor.set_gzip_header(header))?;
     compress_into(&mut compressor, &[], Flush::None, &mut bytes)?;
     Ok(bytes)
@@ -98,11 +115,14 @@ fn compress_into(
     flush: Flush,
     output: &mut Buffer,
 ) -> Result<(), Error> {
+    let bound = compress_bound(input.len(), Format::Raw) + FRAMING_ROOM;
+    output.reserve(bound)?;
+    let mut left = bound;
     loop {
-        let room = output.room(compress_bound(input.len(), Format::Raw) + FRAMING_ROOM);
+        let room = output.room(left.clamp(FRAMING_ROOM, ROOM_STEP))?;
         let progress = compressor.compress(input, room, flush)?;
         output.advance(progress.written);
-        input = &input[progress.consumed..];
+        (input, left) = (&input[progress.consumed..], left.saturating_sub(progress.written));
         if progress.status != Status::NeedsOutput {
             return Ok(());
         }
@@ -117,9 +137,9 @@ fn checksum_of(format: Format, data: &[u8]) -> u32 {
     }
 }
 
-pub(super) fn append_trailer(format: Format, checksum: u32, len: u64, output: &mut Buffer) {
+pub(super) fn append_trailer(format: Format, checksum: u32, len: u64, output: &mut Buffer) -> Result<(), Error> {
     match format {
-        Format::Raw => {}
+        Format::Raw => Ok(()),
         Format::Zlib => output.extend(&checksum.to_be_bytes()),
         Format::Gzip => output.extend([checksum.to_le_bytes(), (len as u32).to_le_bytes()].as_flattened()),
     }

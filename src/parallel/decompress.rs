@@ -6,9 +6,10 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use super::buffer::Buffer;
 use super::index::{Cursor, Span};
 use super::members::Members;
-use super::pipeline::{self, Filled};
+use super::pipeline::{self, Filled, Needs};
 use super::sequential::{self, Source};
 use super::{Error, Index, Options, Summary, bgzf};
+use crate::io::bgzf::{HEADER_LEN, block_len};
 use crate::{DecompressOptions, Format};
 
 /// A longer span, compressed or plain, is not held in memory but streamed on the calling thread.
@@ -31,10 +32,14 @@ pub fn decompress(
     let (mut source, mut members) = (Source::new(reader), Members::new(stream));
     // No gzip file is shorter than a BGZF header, so looking at that much holds nothing up for long.
     let may_be_gzip = matches!(stream.format, None | Some(Format::Gzip)) && source.peek(1)?.starts_with(&[0x1f]);
-    if may_be_gzip && bgzf::block_len(source.peek(bgzf::HEADER_LEN)?).is_some() {
-        members.go_between(bgzf::decompress_blocks(&mut source, &mut writer, stream, &options)?);
+    if !may_be_gzip || block_len(source.peek(HEADER_LEN)?).is_none() {
+        return sequential::decompress(source, writer, members, &options);
     }
-    sequential::decompress(source, writer, members, &options)
+    let (end, ends_with_data) = bgzf::decompress_blocks(&mut source, &mut writer, stream, &options)?;
+    members.go_between(end);
+    let mut summary = sequential::decompress(source, writer, members, &options)?;
+    summary.lacks_bgzf_end |= ends_with_data && summary.read == end.compressed;
+    Ok(summary)
 }
 
 /// Decodes the gzip file that `index` was made for on all threads, and flushes `writer`.
@@ -60,7 +65,7 @@ pub fn decompress_indexed(
     loop {
         next = decode_short_spans(&mut reader, &index, next, &mut writer, &options)?;
         cursor.go_to(&index, next)?;
-        match index.span(next) {
+        match inner_span(&index, next) {
             Some(span) if is_long(&span) && stream_span(&mut reader, &span, &mut cursor, &mut writer)? => next += 1,
             _ => break,
         }
@@ -68,6 +73,11 @@ pub fn decompress_indexed(
     let members = cursor.into_members();
     reader.seek(SeekFrom::Start(members.offsets().compressed)).map_err(Error::Read)?;
     sequential::decompress(Source::new(reader), writer, members, &options)
+}
+
+/// Any span but the last. That one is left to the ordinary decoder, which sees how the file ends.
+fn inner_span(index: &Index, number: usize) -> Option<Span<'_>> {
+    index.span(number + 1).and(index.span(number))
 }
 
 fn is_long(span: &Span<'_>) -> bool {
@@ -89,7 +99,7 @@ fn decode_short_spans(
     writer: &mut (impl Write + Send),
     options: &Options,
 ) -> Result<usize, Error> {
-    let short_span = |number| index.span(number).filter(|span| !is_long(span));
+    let short_span = |number| inner_span(index, number).filter(|span| !is_long(span));
     let (mut filled, mut completed) = (first, first);
     let fill = |job: &mut Job| {
         let Some(span) = short_span(filled) else { return Ok(Filled::Nothing) };
@@ -97,26 +107,31 @@ fn decode_short_spans(
         job.input.clear();
         span.seek_to_start(reader)?;
         let len = span.compressed_len() as usize;
-        job.input.room(len);
+        job.input.room(len)?;
         job.input.read_up_to(reader, len)?;
         Ok(if short_span(filled).is_some() { Filled::Job } else { Filled::Minor })
     };
     let new_worker = || {
         let mut cursor = Cursor::new();
-        move |job: &mut Job| {
+        Ok(move |job: &mut Job| {
             let span = index.span(job.number).ok_or(Error::IndexMismatch)?;
             cursor.go_to(index, job.number)?;
             let has_arrived =
                 cursor.decode(&span, &mut &job.input[..], &mut job.output, span.plain_len() as usize + 1)?;
             if has_arrived { Ok(()) } else { Err(Error::IndexMismatch) }
-        }
+        })
     };
     let complete = |job: &mut Job| {
         completed += 1;
         job.output.drain_to(writer)
     };
-    match pipeline::run(options, fill, new_worker, complete).map_err(|failure| failure.error) {
+    let longest = |len: fn(&Span<'_>) -> u64| (first..).map_while(short_span).map(|span| len(&span)).max().unwrap_or(0);
+    let job = (longest(|span| span.compressed_len()) + longest(|span| span.plain_len())) as usize;
+    match pipeline::run(options, Needs { job, worker: STREAMED_PIECE_LEN }, fill, new_worker, complete)
+        .map_err(|failure| failure.error)
+    {
         Err(error @ (Error::Read(_) | Error::Write(_))) => Err(error),
+        // Where memory is short, too, the rest is decoded in sequence, which takes less.
         _ => Ok(completed),
     }
 }

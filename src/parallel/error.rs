@@ -28,6 +28,8 @@ pub enum Error {
     UnknownIndexVersion(u32),
     /// The index was made for another file, or the file has changed since.
     IndexMismatch,
+    /// There is not enough memory even for one thread.
+    OutOfMemory,
 }
 
 impl fmt::Display for Error {
@@ -40,6 +42,7 @@ impl fmt::Display for Error {
             Self::InvalidIndex => f.write_str("not an index, or a damaged one"),
             Self::UnknownIndexVersion(version) => write!(f, "the index is of version {version}, which is not known"),
             Self::IndexMismatch => f.write_str("the index does not match the file"),
+            Self::OutOfMemory => f.write_str("out of memory"),
         }
     }
 }
@@ -64,6 +67,7 @@ impl From<Error> for io::Error {
             Error::Read(error) | Error::Write(error) => error,
             Error::Data { error, .. } => error.into(),
             Error::Compress(error) => error.into(),
+            Error::OutOfMemory => io::ErrorKind::OutOfMemory.into(),
             about_index => Self::new(io::ErrorKind::InvalidData, about_index),
         }
     }

@@ -6,6 +6,7 @@ use super::options::Offsets;
 use super::{Error, Summary, Trailing};
 use crate::checksum::crc32;
 use crate::gzip::MAGIC;
+use crate::io::bgzf::BlockWatch;
 use crate::{Cause, DecompressError, DecompressOptions, Decompressor, Format, Pause, Status, WindowBits};
 
 pub(super) const WINDOW_LEN: usize = WindowBits::MAX.size();
@@ -76,12 +77,24 @@ pub(super) struct Members {
     /// Where the latest complete member ends.
     members_end: u64,
     last_byte: u8,
+    /// The member that is being decoded, or has just ended.
+    latest: BlockWatch,
 }
 
 impl Members {
     pub(super) fn new(options: DecompressOptions) -> Self {
         let (decompressor, state, at) = (Decompressor::new(options), State::Stream, Offsets::default());
-        Self { options, decompressor, state, is_gzip: false, at, stream_start: 0, members_end: 0, last_byte: 0 }
+        Self {
+            options,
+            decompressor,
+            state,
+            is_gzip: false,
+            at,
+            stream_start: 0,
+            members_end: 0,
+            last_byte: 0,
+            latest: BlockWatch::default(),
+        }
     }
 
     /// Moves to the start of a gzip file, or to the end of one of its members.
@@ -89,6 +102,7 @@ impl Members {
         self.decompressor.reset_with(self.options);
         self.state = if at.compressed == 0 { State::Stream } else { State::After };
         (self.at, self.stream_start, self.members_end, self.is_gzip) = (at, at.compressed, at.compressed, true);
+        self.latest = BlockWatch::default();
     }
 
     /// Moves to a block boundary inside a gzip member.
@@ -103,6 +117,11 @@ impl Members {
     /// How much has been consumed and written.
     pub(super) fn offsets(&self) -> Offsets {
         self.at
+    }
+
+    /// The member that is being decoded, or has just ended.
+    pub(super) fn latest(&self) -> &BlockWatch {
+        &self.latest
     }
 
     /// The state and the window, just after [`Event::Boundary`].
@@ -159,7 +178,7 @@ impl Members {
     /// Starts a member whose first byte has been consumed.
     fn begin_member(&mut self) -> Result<(), Error> {
         self.decompressor.reset_with(self.options.max_output(self.options.max_output - self.at.plain));
-        (self.state, self.stream_start) = (State::Stream, self.members_end);
+        (self.state, self.stream_start, self.latest) = (State::Stream, self.members_end, BlockWatch::default());
         self.decode_stream(&MAGIC[..1], &mut [], Pause::Never).map(drop)
     }
 
@@ -167,6 +186,8 @@ impl Members {
         let progress = self.decompressor.decompress_until(input, output, pause).map_err(|error| self.locate(error))?;
         if let State::Resumed { crc, len } = &mut self.state {
             (*crc, *len) = (crc32(*crc, &output[..progress.written]), *len + progress.written as u64);
+        } else {
+            self.latest.see(&input[..progress.consumed], progress.written);
         }
         let event = match (progress.status, self.state) {
             (Status::NeedsInput, _) => Event::NeedsInput,
@@ -216,6 +237,11 @@ impl Members {
             State::Zeros => Trailing::Zeros,
             State::After => Trailing::None,
         };
-        Ok(Summary { read: self.members_end, written: self.at.plain, trailing })
+        Ok(Summary {
+            read: self.members_end,
+            written: self.at.plain,
+            trailing,
+            lacks_bgzf_end: self.is_gzip && self.latest.needs_end(),
+        })
     }
 }

@@ -34,6 +34,7 @@ mod decompress;
 mod error;
 mod index;
 mod members;
+mod memory;
 mod options;
 mod pipeline;
 mod sequential;

@@ -9,6 +9,7 @@ use std::thread;
 #[non_exhaustive]
 pub struct Options {
     /// How many threads compress or decode at once, or `None` for one on each core. With one, no thread is started.
+    /// Fewer are used if the system refuses threads or their memory.
     pub threads: Option<NonZeroUsize>,
     /// The bytes of input that [`compress`](super::compress()) hands to a thread at a time. It is taken as at least
     /// 32 KiB and at most 1 GiB. Each chunk ends a block, so the output depends on it.
@@ -64,6 +65,9 @@ pub struct Summary {
     pub written: u64,
     /// What followed the compressed data. Always [`Trailing::None`] in compression.
     pub trailing: Trailing,
+    /// Whether the last member is a BGZF block with data. BGZF ends with an empty block, so the file was probably cut
+    /// between two blocks. That is no error, since what is left is valid gzip.
+    pub lacks_bgzf_end: bool,
 }
 
 /// What follows a stream, or the last member of a gzip file.
@@ -94,6 +98,6 @@ impl Offsets {
 
     /// The summary of a compression that ended here.
     pub(super) fn into_summary(self) -> Summary {
-        Summary { read: self.plain, written: self.compressed, trailing: Trailing::None }
+        Summary { read: self.plain, written: self.compressed, trailing: Trailing::None, lacks_bgzf_end: false }
     }
 }

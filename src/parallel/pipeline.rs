@@ -8,7 +8,29 @@ use alloc::vec::Vec;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use super::{Error, Options};
+use super::{Error, Options, memory};
+
+/// The most memory that the parts of a pipeline take, in bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    pub(super) job: usize,
+    pub(super) worker: usize,
+}
+
+impl Needs {
+    /// How many threads to use, now that one job has been filled.
+    fn thread_count(self, options: &Options) -> usize {
+        match options.thread_count() {
+            1 => 1,
+            wanted => {
+                // Buffers keep a margin, and a heap has gaps.
+                let job = self.job.saturating_add(self.job / 4);
+                let each = job.saturating_add(job / 2).saturating_add(self.worker);
+                memory::affordable_threads(wanted, job.saturating_mul(2), each)
+            }
+        }
+    }
+}
 
 /// What came of filling a job.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,10 +52,11 @@ pub(super) struct Failure<J> {
 /// Has each job from `fill` done by one of the workers that `new_worker` makes, and then hands it to `complete`.
 ///
 /// Jobs are reused, and their number is bounded by that of the threads.
-pub(super) fn run<J: Default + Send, W: FnMut(&mut J) -> Result<(), Error>>(
+pub(super) fn run<J: Default + Send, W: FnMut(&mut J) -> Result<(), Error> + Send>(
     options: &Options,
+    needs: Needs,
     mut fill: impl FnMut(&mut J) -> Result<Filled, Error>,
-    new_worker: impl Fn() -> W + Sync,
+    new_worker: impl Fn() -> Result<W, Error>,
     complete: impl FnMut(&mut J) -> Result<(), Error> + Send,
 ) -> Result<(), Failure<J>> {
     let shared = Shared::new(complete);
@@ -48,18 +71,20 @@ pub(super) fn run<J: Default + Send, W: FnMut(&mut J) -> Result<(), Error>>(
                 break;
             }
             if filled == Filled::Job || started > 0 {
-                let count = thread_count.get_or_insert_with(|| options.thread_count());
+                let count = thread_count.get_or_insert_with(|| needs.thread_count(options));
                 if *count > started.max(1) {
-                    match thread::Builder::new().spawn_scoped(scope, || shared.serve(&new_worker)) {
-                        Ok(_) => started += 1,
-                        Err(_) => *count = started,
+                    let start = |worker| memory::new_thread().spawn_scoped(scope, || shared.serve(worker)).ok();
+                    match own_worker.take().or_else(|| new_worker().ok()).and_then(start) {
+                        Some(_) => started += 1,
+                        None => *count = started,
                     }
                 }
             }
             if started > 0 {
                 shared.submit(number, job);
             } else {
-                let outcome = own_worker.get_or_insert_with(&new_worker)(&mut job);
+                let worker = own_worker.take().map_or_else(&new_worker, Ok)?;
+                let outcome = own_worker.insert(worker)(&mut job);
                 shared.deliver(number, job, outcome);
             }
         }
@@ -129,9 +154,8 @@ impl<J: Default, C: FnMut(&mut J) -> Result<(), Error>> Shared<J, C> {
     }
 
     /// The life of a worker thread.
-    fn serve<W: FnMut(&mut J) -> Result<(), Error>>(&self, new_worker: impl Fn() -> W) {
+    fn serve(&self, mut worker: impl FnMut(&mut J) -> Result<(), Error>) {
         let _closer = Closer(self);
-        let mut worker = new_worker();
         while let Some((number, mut job)) = self.next_job() {
             let outcome = worker(&mut job);
             self.deliver(number, job, outcome);

@@ -8,7 +8,7 @@ use std::{panic, thread};
 
 use super::buffer::Buffer;
 use super::members::{Event, Members};
-use super::{Error, Options, Summary};
+use super::{Error, Options, Summary, memory};
 use crate::Pause;
 
 /// The lengths of one read and one write.
@@ -64,11 +64,12 @@ impl<R: Read> Source<R> {
     }
 
     /// Puts `bytes` before those at hand.
-    pub(super) fn put_back(&mut self, bytes: &[u8]) {
+    pub(super) fn put_back(&mut self, bytes: &[u8]) -> Result<(), Error> {
         let mut joined = Buffer::default();
-        joined.extend(bytes);
-        joined.extend(self.at_hand());
+        joined.extend(bytes)?;
+        joined.extend(self.at_hand())?;
         (self.bytes, self.used) = (joined, 0);
+        Ok(())
     }
 }
 
@@ -122,7 +123,7 @@ fn decode_piece(
 ) -> Result<(usize, Event), Error> {
     let mut consumed = 0;
     loop {
-        let step = members.decode(&input[consumed..], output.room(max_len - output.len()), Pause::Never)?;
+        let step = members.decode(&input[consumed..], output.room(max_len - output.len())?, Pause::Never)?;
         consumed += step.consumed;
         output.advance(step.written);
         if let Event::NeedsInput | Event::NeedsOutput | Event::Junk = step.event {
@@ -158,15 +159,19 @@ fn overlap(
     writer: &mut (impl Write + Send),
     members: &mut Members,
 ) -> Option<Result<(), Error>> {
+    let buffers_len = 2 * BUFFER_COUNT * (OVERLAPPED.read_len + OVERLAPPED.write_len);
+    if memory::affordable_threads(2, buffers_len, 0) < 2 {
+        return None;
+    }
     thread::scope(|scope| {
         let ((reading, input), (output, writing)) = (RingEnd::pair(), RingEnd::pair());
         let write_all = move || {
             writing.incoming.iter().try_for_each(|mut buffer| buffer.drain_to(writer).map(|()| writing.pass(buffer)))
         };
-        let writer = thread::Builder::new().spawn_scoped(scope, write_all).ok()?;
+        let writer = memory::new_thread().spawn_scoped(scope, write_all).ok()?;
         // The decoder hands its queue back, since junk may be waiting in it.
         let decode = move || (decode_between(members, &input, &output), input.incoming);
-        let decoder = thread::Builder::new().spawn_scoped(scope, decode).ok()?;
+        let decoder = memory::new_thread().spawn_scoped(scope, decode).ok()?;
 
         let read = read_ahead(source, reading, || decoder.is_finished());
 
@@ -174,7 +179,7 @@ fn overlap(
         let written = writer.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
         Some(written.and(decoded).and_then(|mut junk| {
             queue.try_iter().for_each(|buffer| junk.extend_from_slice(&buffer));
-            source.put_back(&junk);
+            source.put_back(&junk)?;
             read
         }))
     })

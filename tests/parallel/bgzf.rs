@@ -1,15 +1,16 @@
 //! BGZF and its index, against the specification and against htslib's programs.
 
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
-use hyflate::Format;
+use hyflate::io::{DecompressReader, DecompressWriter};
 use hyflate::parallel::{self, Index, SeekReader};
+use hyflate::{DecompressOptions, Format};
 use testkit::Rng;
 
-use crate::support::{KIB, MIB, Pipe, bgzf, fast, gunzip, peer_decode, threads, varied};
+use crate::support::{KIB, MIB, Pipe, bgzf, fast, gunzip, peer_decode, peer_gzip, threads, varied};
 
 const END_MARKER: &[u8; 28] = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
 
@@ -37,6 +38,41 @@ fn blocks_state_their_length_and_the_file_ends_with_the_marker() {
                 .unwrap();
             assert!(again == file, "{} bytes on {thread_count} threads", data.len());
         }
+    }
+}
+
+#[test]
+fn every_decoder_tells_a_file_that_was_cut_between_blocks() {
+    let whole = bgzf(&varied(3, 600 * KIB)).0;
+    let (cut, plain) = (&whole[..whole.len() - END_MARKER.len()], peer_gzip(b"an ordinary member"));
+    let cases: [(&[&[u8]], bool); 9] = [
+        (&[&whole], false),
+        (&[END_MARKER], false),
+        (&[cut], true),
+        (&[&whole, cut], true),
+        (&[&plain, cut], true),
+        (&[cut, &[0; 9]], true),
+        (&[&whole, &[0; 9]], false),
+        (&[cut, &plain], false),
+        (&[&plain], false),
+    ];
+    for (number, (parts, is_cut)) in cases.into_iter().enumerate() {
+        let (file, options) = (parts.concat(), DecompressOptions::detect());
+        let index = Index::build(&file[..], 100_000).unwrap();
+        let mut reader = DecompressReader::new(Pipe::new(&file, 1000), options);
+        io::copy(&mut reader, &mut io::sink()).unwrap();
+        let mut writer = DecompressWriter::new(io::sink(), options);
+        writer.write_all(&file).and_then(|()| writer.try_finish()).unwrap();
+        let answers = [
+            reader.lacks_bgzf_end(),
+            writer.lacks_bgzf_end(),
+            parallel::decompress(&file[..], io::sink(), options, threads(1)).unwrap().lacks_bgzf_end,
+            parallel::decompress(Pipe::new(&file, 70_000), io::sink(), options, threads(3)).unwrap().lacks_bgzf_end,
+            parallel::decompress_indexed(Cursor::new(&file), &index, io::sink(), threads(2)).unwrap().lacks_bgzf_end,
+        ];
+        assert_eq!(answers, [is_cut; 5], "case {number}");
+        let is_known = index.is_bgzf();
+        assert_eq!(SeekReader::new(Cursor::new(&file), index).unwrap().lacks_bgzf_end(), is_cut && is_known);
     }
 }
 

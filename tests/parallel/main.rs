@@ -10,3 +10,6 @@ mod flow;
 mod index;
 mod stored;
 mod support;
+
+#[global_allocator]
+static HEAP: testkit::heap::Counting = testkit::heap::Counting;

@@ -1,11 +1,14 @@
 //! The stored forms of an index.
 
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use hyflate::checksum::crc32;
 use hyflate::parallel::{self, Error, Index, SeekReader};
+use testkit::{Rng, heap};
 
-use crate::support::{KIB, bgzf, text, threads};
+use crate::support::{KIB, MIB, bgzf, text, threads};
 
 /// Two members, and their index in version 1 with checkpoints of both kinds. **Never make these again**: they stand
 /// for the files that users have.
@@ -32,6 +35,7 @@ pub fn reseal(mut index: Vec<u8>) -> Vec<u8> {
 #[test]
 fn version_1_is_still_read() {
     let (index, data, mut decoded) = (Index::read_from(INDEX_V1).unwrap(), squares(), Vec::new());
+    assert_eq!(Index::read_for(INDEX_V1, Cursor::new(FILE)).unwrap(), index);
     parallel::decompress_indexed(Cursor::new(FILE), &index, &mut decoded, threads(2)).unwrap();
     assert!(decoded == data);
     let mut reader = SeekReader::new(Cursor::new(FILE), index).unwrap();
@@ -97,5 +101,37 @@ fn a_damaged_gzi_gives_no_wrong_byte() {
             }
         }
         assert!(refusals > 0, "byte {at}");
+    }
+}
+
+#[test]
+fn an_index_that_cannot_fit_its_file_is_refused_at_its_start() {
+    let places = |step: u64| (1..100_000u64).flat_map(move |number| [(number * step).to_le_bytes(), [0; 8]].concat());
+    let gzi = |step| 99_999u64.to_le_bytes().into_iter().chain(places(step)).collect();
+    let too_many = [&INDEX_V1[..28], &u64::MAX.to_le_bytes(), &vec![0; MIB]].concat();
+    let of_another_file = [&INDEX_V1[..12], &vec![0x7f; MIB][..]].concat();
+    for stored in [gzi(1), gzi(1000), too_many, of_another_file] {
+        let mut rest = &stored[..];
+        let outcome = Index::read_for(&mut rest, Cursor::new(FILE));
+        assert!(matches!(outcome, Err(Error::IndexMismatch | Error::InvalidIndex)));
+        assert!(stored.len() - rest.len() <= 16 * KIB);
+    }
+}
+
+#[test]
+fn an_index_that_outweighs_its_file_is_thinned_and_still_right() {
+    // Every few bytes of the file end a block, whose window does not compress.
+    let (data, mut encoder) =
+        (Rng::new(3).bytes(30_000).repeat(20), GzEncoder::new(Vec::new(), Compression::default()));
+    data.chunks(2000).try_for_each(|piece| encoder.write_all(piece).and_then(|()| encoder.flush())).unwrap();
+    let file = encoder.finish().unwrap();
+    let stored = store(&Index::build(&file[..], 1).unwrap());
+    let (index, usage) = heap::measure(|| Index::read_for(&stored[..], Cursor::new(&file)).unwrap());
+    assert!(stored.len() > 8 * MIB && usage.peak < 2 * MIB + 4 * file.len(), "{} and {usage:?}", stored.len());
+
+    let (mut reader, mut found) = (SeekReader::new(Cursor::new(&file), index).unwrap(), [0; 100]);
+    for start in (0..data.len() - found.len()).step_by(9999) {
+        reader.seek(SeekFrom::Start(start as u64)).and_then(|_| reader.read_exact(&mut found)).unwrap();
+        assert_eq!(found, data[start..][..found.len()]);
     }
 }

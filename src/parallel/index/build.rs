@@ -1,5 +1,6 @@
 //! Makes an index by decoding a file once.
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use std::io::Read;
@@ -7,9 +8,10 @@ use std::io::Read;
 use super::{Checkpoint, Fingerprint, Index, Inside};
 use crate::checksum::crc32;
 use crate::parallel::buffer::Buffer;
+use crate::parallel::compress::new_compressor;
 use crate::parallel::members::{Event, Members};
 use crate::parallel::options::Offsets;
-use crate::parallel::{Error, Trailing, bgzf};
+use crate::parallel::{Error, Trailing, memory};
 use crate::{CompressOptions, Compressor, DecompressOptions, Format, Pause};
 
 const READ_LEN: usize = 128 << 10;
@@ -24,12 +26,12 @@ impl Index {
     /// # Errors
     /// If reading fails, or the data is faulty or not gzip.
     pub fn build(mut reader: impl Read, spacing: u64) -> Result<Self, Error> {
-        let mut builder = Builder::new(spacing);
+        let mut builder = Builder::new(spacing)?;
         let (mut input, mut output, mut ends) = (Buffer::default(), Buffer::default(), Ends::default());
         let mut has_junk = false;
         while input.read_some(&mut reader, READ_LEN)? {
             ends.see(&input);
-            has_junk = has_junk || builder.decode(&input, output.room(PIECE_LEN))? == Event::Junk;
+            has_junk = has_junk || builder.decode(&input, output.room(PIECE_LEN)?)? == Event::Junk;
             input.clear();
         }
         let summary = builder.members.finish(Vec::new())?;
@@ -38,7 +40,8 @@ impl Index {
             return Ok(Self::of_blocks(starts));
         }
         if builder.places.last() != Some(&builder.member_start) {
-            builder.note(builder.member_start, Checkpoint { span_crc: builder.span_crc_at_member_start, inside: None });
+            builder
+                .note(builder.member_start, Checkpoint { span_crc: builder.span_crc_at_member_start, inside: None })?;
         }
         Ok(Self { places: builder.places.into(), checkpoints: Some((ends.fingerprint(), builder.checkpoints.into())) })
     }
@@ -55,26 +58,23 @@ struct Builder {
     /// The end of the latest complete member.
     member_start: Offsets,
     span_crc_at_member_start: u32,
-    /// The first bytes since then.
-    member_head: Vec<u8>,
     /// Where the members that hold data start, for as long as all are BGZF blocks.
     block_starts: Option<Vec<Offsets>>,
 }
 
 impl Builder {
-    fn new(spacing: u64) -> Self {
-        Self {
+    fn new(spacing: u64) -> Result<Self, Error> {
+        Ok(Self {
             spacing: spacing.max(1),
             members: Members::new(DecompressOptions::new(Format::Gzip)),
-            window_packer: Compressor::new(CompressOptions::new(Format::Raw)),
+            window_packer: new_compressor(CompressOptions::new(Format::Raw))?,
             places: vec![Offsets::default()],
             checkpoints: vec![Checkpoint::default()],
             span_crc: 0,
             member_start: Offsets::default(),
             span_crc_at_member_start: 0,
-            member_head: Vec::new(),
             block_starts: Some(Vec::new()),
-        }
+        })
     }
 
     /// Goes on until `input` is used up or junk comes.
@@ -83,56 +83,53 @@ impl Builder {
             let step = self.members.decode(input, scratch, Pause::Block)?;
             let (consumed, rest) = input.split_at(step.consumed);
             (input, self.span_crc) = (rest, crc32(self.span_crc, consumed));
-            self.member_head.extend(consumed.iter().take(bgzf::HEADER_LEN - self.member_head.len()));
             let at = self.members.offsets();
             let is_due = at.plain - self.places[self.places.len() - 1].plain >= self.spacing;
             match step.event {
                 Event::NeedsInput | Event::Junk => return Ok(step.event),
                 // A BGZF block ends soon, and its end needs no window.
-                Event::Boundary if is_due && !self.may_be_in_block() => {
+                Event::Boundary if is_due && self.members.latest().block_len().is_none() => {
                     let (boundary, window) = self.members.boundary();
                     let mut packed_window = Vec::new();
                     self.window_packer.compress_to_vec(&window, &mut packed_window);
                     packed_window.shrink_to_fit();
+                    memory::check_margin()?;
                     self.note(
                         at,
-                        Checkpoint { span_crc: self.span_crc, inside: Some(Inside { boundary, packed_window }) },
-                    );
+                        Checkpoint {
+                            span_crc: self.span_crc,
+                            inside: Some(Box::new(Inside { boundary, packed_window })),
+                        },
+                    )?;
                 }
                 Event::MemberEnd => {
                     if is_due {
-                        self.note(at, Checkpoint { span_crc: self.span_crc, inside: None });
+                        self.note(at, Checkpoint { span_crc: self.span_crc, inside: None })?;
                     }
-                    self.end_member();
+                    self.end_member()?;
                 }
                 Event::Boundary | Event::NeedsOutput | Event::Progress => {}
             }
         }
     }
 
-    fn note(&mut self, at: Offsets, checkpoint: Checkpoint) {
-        self.places.push(at);
-        self.checkpoints.push(checkpoint);
+    fn note(&mut self, at: Offsets, checkpoint: Checkpoint) -> Result<(), Error> {
         self.span_crc = 0;
+        memory::push(&mut self.places, at)?;
+        memory::push(&mut self.checkpoints, checkpoint)
     }
 
-    /// Whether the member has a BGZF header, and has so far kept to the limit of a block.
-    fn may_be_in_block(&self) -> bool {
-        let plain_len = self.members.offsets().plain - self.member_start.plain;
-        bgzf::block_len(&self.member_head).is_some() && plain_len <= bgzf::MAX_BLOCK_LEN as u64
-    }
-
-    fn end_member(&mut self) {
+    fn end_member(&mut self) -> Result<(), Error> {
         let (start, end) = (self.member_start, self.members.offsets());
-        let claimed_len = bgzf::block_len(&self.member_head).map(|len| len as u64);
-        if !self.may_be_in_block() || claimed_len != Some(end.compressed - start.compressed) {
+        let claimed_len = self.members.latest().block_len().map(|len| len as u64);
+        if claimed_len != Some(end.compressed - start.compressed) {
             self.block_starts = None;
         }
         if let Some(starts) = self.block_starts.as_mut().filter(|_| end.plain > start.plain) {
-            starts.push(start);
+            memory::push(starts, start)?;
         }
         (self.member_start, self.span_crc_at_member_start) = (end, self.span_crc);
-        self.member_head.clear();
+        Ok(())
     }
 }
 

@@ -25,7 +25,7 @@ impl Cursor {
     pub(in crate::parallel) fn go_to(&mut self, index: &Index, number: usize) -> Result<(), Error> {
         self.input.clear();
         self.used = 0;
-        match index.checkpoint(number).and_then(|checkpoint| checkpoint.inside.as_ref()) {
+        match index.checkpoint(number).and_then(|checkpoint| checkpoint.inside.as_deref()) {
             Some(inside) => self.members.go_inside(index.places[number], inside.boundary, &inside.window()?)?,
             None => self.members.go_between(index.places[number]),
         }
@@ -48,7 +48,7 @@ impl Cursor {
         max_len: usize,
     ) -> Result<bool, Error> {
         loop {
-            let (input, room) = (&self.input[self.used..], output.room(max_len - output.len()));
+            let (input, room) = (&self.input[self.used..], output.room(max_len - output.len())?);
             let step = self.members.decode(input, room, Pause::Block)?;
             self.used += step.consumed;
             output.advance(step.written);
@@ -74,7 +74,7 @@ impl Cursor {
     }
 
     fn is_in_end_state(&self, span: &Span<'_>, event: Event) -> Result<bool, Error> {
-        Ok(match span.end_checkpoint.and_then(|checkpoint| checkpoint.inside.as_ref()) {
+        Ok(match span.end_checkpoint.and_then(|checkpoint| checkpoint.inside.as_deref()) {
             Some(inside) => event == Event::Boundary && self.members.boundary() == (inside.boundary, inside.window()?),
             None => event == Event::MemberEnd,
         })

@@ -5,6 +5,7 @@ mod cursor;
 mod seek;
 mod stored;
 
+use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
@@ -13,9 +14,10 @@ use std::io::{Read, Seek, SeekFrom};
 use super::buffer::Buffer;
 use super::members::{Boundary, WINDOW_LEN};
 use super::options::Offsets;
-use super::{Error, bgzf};
+use super::{Error, memory};
 use crate::Format;
 use crate::checksum::crc32;
+use crate::io::bgzf;
 pub(super) use cursor::Cursor;
 pub use seek::SeekReader;
 
@@ -43,9 +45,9 @@ pub use seek::SeekReader;
 #[derive(Clone, PartialEq, Eq)]
 pub struct Index {
     /// In order, from the start of the file. With checkpoints, the last is the end of the last member.
-    places: Arc<[Offsets]>,
+    places: Arc<Vec<Offsets>>,
     /// The file's fingerprint and a checkpoint for each place, unless it is BGZF.
-    checkpoints: Option<(Fingerprint, Arc<[Checkpoint]>)>,
+    checkpoints: Option<(Fingerprint, Arc<Vec<Checkpoint>>)>,
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -53,7 +55,7 @@ struct Checkpoint {
     /// The CRC-32 of the file's bytes from the place before up to this one.
     span_crc: u32,
     /// `None` between members.
-    inside: Option<Inside>,
+    inside: Option<Box<Inside>>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -151,7 +153,10 @@ impl Index {
                 return Err(Error::IndexMismatch);
             }
         }
-        Ok(Self::of_blocks([&self.places[..], &block_ends(reader, self.places[last], file_len)?].concat()))
+        let (mut places, rest) = (Vec::new(), block_ends(reader, self.places[last], file_len)?);
+        memory::reserve(&mut places, self.places.len() + rest.len())?;
+        places.extend(self.places.iter().chain(&rest));
+        Ok(Self::of_blocks(places))
     }
 }
 
@@ -171,7 +176,7 @@ fn block_ends(reader: &mut (impl Read + Seek), mut at: Offsets, end: u64) -> Res
             bgzf::block_len(&bytes).filter(|&len| len as u64 <= end - at.compressed).ok_or(Error::IndexMismatch)?;
         read_at(reader, at.compressed + len as u64 - 4, 4, &mut bytes)?;
         at.advance(len, bgzf::plain_len(&bytes).ok_or(Error::IndexMismatch)?);
-        ends.push(at);
+        memory::push(&mut ends, at)?;
     }
     Ok(ends)
 }

@@ -4,8 +4,9 @@ use core::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::{Cursor, Index, crc_at};
+use crate::io::bgzf;
+use crate::parallel::Error;
 use crate::parallel::buffer::Buffer;
-use crate::parallel::{Error, bgzf};
 
 /// More than a BGZF block holds, so that a block's checksum is verified before any of its bytes are given out.
 const PIECE_LEN: usize = 2 * bgzf::MAX_BLOCK_LEN;
@@ -68,6 +69,12 @@ impl<R> SeekReader<R> {
     /// Whether the file holds no data.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// Whether the index is a `.gzi`, and the file lacks the empty block that ends BGZF. See
+    /// [`Summary::lacks_bgzf_end`](crate::parallel::Summary::lacks_bgzf_end).
+    pub fn lacks_bgzf_end(&self) -> bool {
+        self.index.is_bgzf() && self.index.places.last_chunk().is_some_and(|[start, end]| start.plain < end.plain)
     }
 
     /// The reader of the compressed file.

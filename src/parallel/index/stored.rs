@@ -1,14 +1,15 @@
 //! An index as bytes: htslib's `.gzi`, and the checkpoint format of `docs/index-format.md`. Numbers are little-endian.
 
+use alloc::boxed::Box;
 use alloc::vec;
-use alloc::vec::Vec;
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
 use super::{Checkpoint, Fingerprint, Index, Inside};
-use crate::checksum::crc32;
+use crate::checksum::{crc32, crc32_combine};
+use crate::io::bgzf;
 use crate::parallel::members::Boundary;
 use crate::parallel::options::Offsets;
-use crate::parallel::{Error, bgzf};
+use crate::parallel::{Error, memory};
 
 /// A `.gzi` starts with its number of entries, which is never this large.
 const MAGIC: [u8; 8] = *b"\x89HYI\r\n\x1a\n";
@@ -19,6 +20,22 @@ const BETWEEN_MEMBERS: u8 = 0;
 const INSIDE_MEMBER: u8 = 1;
 /// No offset may be larger, which leaves room for sums.
 const MAX_OFFSET: u64 = i64::MAX as u64;
+const MIN_BGZF_BLOCK_LEN: u64 = (bgzf::HEADER_LEN + bgzf::TRAILER_LEN) as u64;
+
+/// The memory that checkpoints may take for each byte of the file. At the default spacing they take at most about 2:
+/// a window that does not compress repeats only by far matches, and 2 MiB of those take 16 KiB.
+const HELD_PER_FILE_BYTE: u64 = 4;
+const HELD_FOR_ANY_FILE: u64 = 1 << 20;
+/// Windows are small allocations, so the margin of memory is checked each time that they add up to this.
+const CHECKED_STEP: u64 = 128 << 10;
+
+impl Checkpoint {
+    /// The memory that it takes, with its place.
+    fn held_len(&self) -> u64 {
+        let inside_len = self.inside.as_ref().map_or(0, |inside| size_of::<Inside>() + inside.packed_window.len());
+        (size_of::<Self>() + size_of::<Offsets>() + inside_len) as u64
+    }
+}
 
 impl Index {
     /// Writes the index, as a `.gzi` if [`Self::is_bgzf`], and flushes `writer`.
@@ -45,16 +62,34 @@ impl Index {
         out.inner.flush()
     }
 
-    /// Reads an index of either kind, which must be all that `reader` holds.
+    /// Reads an index of either kind, which must be all that `reader` holds. It takes memory in proportion to its
+    /// stored length, so use [`Self::read_for`] for one that comes from others.
     ///
     /// # Errors
-    /// [`Error::InvalidIndex`], [`Error::UnknownIndexVersion`] or [`Error::Read`].
+    /// [`Error::InvalidIndex`], [`Error::UnknownIndexVersion`], [`Error::Read`] or [`Error::OutOfMemory`].
     pub fn read_from(reader: impl Read) -> Result<Self, Error> {
+        Self::read(reader, None)
+    }
+
+    /// As [`Self::read_from`], for the index of the gzip file that `file` holds, which is left standing anywhere.
+    ///
+    /// An index of another file is refused at its first bytes. The memory taken follows the length of the file and not
+    /// that of the index: where checkpoints would take more than 1 MiB and 4 times the bytes that they cover, some are
+    /// left out. None are at [`Self::DEFAULT_SPACING`].
+    ///
+    /// # Errors
+    /// Also [`Error::IndexMismatch`].
+    pub fn read_for(reader: impl Read, mut file: impl Read + Seek) -> Result<Self, Error> {
+        let file_len = file.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+        Self::read(reader, Some(Fingerprint::of(&mut file, file_len)?))
+    }
+
+    fn read(reader: impl Read, file: Option<Fingerprint>) -> Result<Self, Error> {
         let mut source = Summed { inner: BufReader::new(reader), crc: 0 };
         let index = match source.take()? {
-            MAGIC => source.take_checkpoint_index()?,
-            count if EMPTY_GZI_COUNTS.contains(&i64::from_le_bytes(count)) => source.take_gzi(0)?,
-            count => source.take_gzi(u64::from_le_bytes(count))?,
+            MAGIC => source.take_checkpoint_index(file)?,
+            count if EMPTY_GZI_COUNTS.contains(&i64::from_le_bytes(count)) => source.take_gzi(0, file)?,
+            count => source.take_gzi(u64::from_le_bytes(count), file)?,
         };
         require(source.inner.bytes().next().transpose().map_err(Error::Read)?.is_none())?;
         Ok(index)
@@ -83,7 +118,7 @@ impl<W: Write> Summed<W> {
 
     fn put_checkpoint(&mut self, checkpoint: &Checkpoint) -> io::Result<()> {
         self.put(&[&checkpoint.span_crc.to_le_bytes()])?;
-        let Some(Inside { boundary, packed_window }) = &checkpoint.inside else {
+        let Some(Inside { boundary, packed_window }) = checkpoint.inside.as_deref() else {
             return self.put(&[&[BETWEEN_MEMBERS]]);
         };
         self.put(&[&[INSIDE_MEMBER, boundary.bit_count, boundary.bits], &boundary.crc.to_le_bytes()])?;
@@ -114,33 +149,60 @@ impl<R: Read> Summed<R> {
         self.take().map(u64::from_le_bytes)
     }
 
-    /// Appends the next place, and returns how much data lies between it and the one before.
-    fn take_place(&mut self, places: &mut Vec<Offsets>) -> Result<u64, Error> {
-        let (last, place) =
-            (places[places.len() - 1], Offsets { compressed: self.take_u64()?, plain: self.take_u64()? });
+    /// Reads the place that follows `last`.
+    fn take_place(&mut self, last: Offsets) -> Result<Offsets, Error> {
+        let place = Offsets { compressed: self.take_u64()?, plain: self.take_u64()? };
         require((last.compressed + 1..=MAX_OFFSET).contains(&place.compressed))?;
         require((last.plain..=MAX_OFFSET).contains(&place.plain))?;
-        places.push(place);
-        Ok(place.plain - last.plain)
+        Ok(place)
     }
 
-    fn take_gzi(&mut self, count: u64) -> Result<Index, Error> {
-        let mut places = vec![Offsets::default()];
-        (0..count).try_for_each(|_| require(self.take_place(&mut places)? <= bgzf::MAX_BLOCK_LEN as u64))?;
+    fn take_gzi(&mut self, count: u64, file: Option<Fingerprint>) -> Result<Index, Error> {
+        let (mut places, mut last) = (vec![Offsets::default()], Offsets::default());
+        for number in 1..=count {
+            let place = self.take_place(last)?;
+            require(place.plain - last.plain <= bgzf::MAX_BLOCK_LEN as u64)?;
+            if file.is_some_and(|file| place.compressed.max(number * MIN_BGZF_BLOCK_LEN) > file.file_len) {
+                return Err(Error::IndexMismatch);
+            }
+            last = place;
+            memory::push(&mut places, place)?;
+        }
         Ok(Index::of_blocks(places))
     }
 
-    fn take_checkpoint_index(&mut self) -> Result<Index, Error> {
+    fn take_checkpoint_index(&mut self, file: Option<Fingerprint>) -> Result<Index, Error> {
         let version = self.take_u32()?;
         if version != VERSION {
             return Err(Error::UnknownIndexVersion(version));
         }
         let fingerprint =
             Fingerprint { file_len: self.take_u64()?, head_crc: self.take_u32()?, tail_crc: self.take_u32()? };
+        if file.is_some_and(|file| file != fingerprint) {
+            return Err(Error::IndexMismatch);
+        }
+        let count = self.take_u64()?;
+        // Each entry lies at least a byte after the one before.
+        require(count <= fingerprint.file_len)?;
+
         let (mut places, mut checkpoints) = (vec![Offsets::default()], vec![Checkpoint::default()]);
-        for _ in 0..self.take_u64()? {
-            self.take_place(&mut places)?;
-            checkpoints.push(self.take_checkpoint()?);
+        let (mut last, mut span_crc, mut held_len) = (Offsets::default(), 0, 0);
+        for number in 1..=count {
+            let (place, checkpoint) = (self.take_place(last)?, self.take_checkpoint()?);
+            require(place.compressed <= fingerprint.file_len)?;
+            // The span of a checkpoint that was left out becomes the start of this one's.
+            span_crc = crc32_combine(span_crc, checkpoint.span_crc, place.compressed - last.compressed);
+            last = place;
+            let with_this = held_len + checkpoint.held_len();
+            let allowed = place.compressed.saturating_mul(HELD_PER_FILE_BYTE).saturating_add(HELD_FOR_ANY_FILE);
+            if file.is_none() || with_this <= allowed || number == count {
+                if with_this / CHECKED_STEP > held_len / CHECKED_STEP {
+                    memory::check_margin()?;
+                }
+                memory::push(&mut places, place)?;
+                memory::push(&mut checkpoints, Checkpoint { span_crc, ..checkpoint })?;
+                (span_crc, held_len) = (0, with_this);
+            }
         }
         require(matches!(checkpoints[..], [_, .., Checkpoint { inside: None, .. }]))?;
         let crc = self.crc;
@@ -158,6 +220,6 @@ impl<R: Read> Summed<R> {
         let mut packed_window = vec![0; u16::from_le_bytes(self.take()?).into()];
         self.fill(&mut packed_window)?;
         let boundary = Boundary { bit_count, bits, crc, len };
-        Ok(Checkpoint { span_crc, inside: Some(Inside { boundary, packed_window }) })
+        Ok(Checkpoint { span_crc, inside: Some(Box::new(Inside { boundary, packed_window })) })
     }
 }
