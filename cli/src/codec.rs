@@ -2,37 +2,17 @@
 
 #![forbid(unsafe_code)]
 
-use std::io::{self, Read, Write};
-use std::path::Path;
+use std::io::{self, Read};
 
 use hyflate::parallel::{self, Index, Summary, Trailing};
-use hyflate::{CompressOptions, DecompressError, ErrorKind, Format, GzipHeader};
+use hyflate::{CompressOptions, Format, GzipHeader};
 
 use crate::input::Input;
 use crate::names::printable;
 use crate::report::{Problem, Report, Verbosity};
 use crate::settings::Settings;
+use crate::sink::{Sink, cut_bgzf, explain, pump};
 use crate::sniff::{self, GZIP_MAGIC};
-
-/// Where output goes.
-pub struct Sink<'a> {
-    pub writer: &'a mut (dyn Write + Send),
-    /// The file's name, or `None` for standard output.
-    pub path: Option<&'a Path>,
-}
-
-impl Sink<'_> {
-    pub fn problem(&self, error: io::Error) -> Problem {
-        write_problem(self.path, error)
-    }
-}
-
-fn write_problem(output: Option<&Path>, error: io::Error) -> Problem {
-    match output {
-        Some(path) => Problem::io(path, &error),
-        None => Problem::Stdout(error),
-    }
-}
 
 /// The sizes on both sides of one conversion.
 #[derive(Clone, Copy, Default)]
@@ -65,8 +45,8 @@ pub fn compress(
 /// The result of decoding an input whose streams were all sound.
 pub struct Decoded {
     pub sizes: Sizes,
-    /// Whether the bytes after the last member look like more members, which removing the input would lose.
-    pub hides_members: bool,
+    /// Why the input must not be removed, if it seems to be more than what was decoded.
+    pub reason_to_keep: Option<&'static str>,
 }
 
 /// Decodes all of `input`, or copies it if `format` is `None`, and reports any bytes that follow the last member.
@@ -79,7 +59,7 @@ pub fn decompress(
 ) -> Result<Decoded, Problem> {
     let Some(format) = format else {
         let len = copy(input, &[], sink)?;
-        return Ok(Decoded { sizes: Sizes { plain: len, compressed: len }, hides_members: false });
+        return Ok(Decoded { sizes: Sizes { plain: len, compressed: len }, reason_to_keep: None });
     };
     let outcome = match crate::index::decompress_if_indexed(settings, input, format, sink, report) {
         Some(outcome) => outcome,
@@ -89,8 +69,15 @@ pub fn decompress(
     };
     input.progress().stop();
     let summary = outcome.map_err(|error| explain(error, &input.path, sink.path))?;
-    let hides_members = settle_trailing(settings, input, format, &summary, sink, report)?;
-    Ok(Decoded { sizes: Sizes { plain: summary.written, compressed: input.position() }, hides_members })
+    let mut reason_to_keep = None;
+    if summary.lacks_bgzf_end {
+        report.problem(cut_bgzf(&input.path));
+        reason_to_keep = Some("its transfer may not be complete");
+    }
+    if settle_trailing(settings, input, format, &summary, sink, report)? {
+        reason_to_keep = Some("the garbage may hold more compressed data");
+    }
+    Ok(Decoded { sizes: Sizes { plain: summary.written, compressed: input.position() }, reason_to_keep })
 }
 
 /// Deals with what follows the last member as gzip does, and tells whether there seem to be members in it.
@@ -152,35 +139,4 @@ fn copy(input: &mut Input, first: &[u8], sink: &mut Sink<'_>) -> Result<u64, Pro
     let path = input.path.clone();
     sink.writer.write_all(first).map_err(|error| sink.problem(error))?;
     pump(input, &path, sink)
-}
-
-/// Like `io::copy`, but an error names the side that it came from.
-pub fn pump(mut source: impl Read, source_path: &Path, sink: &mut Sink<'_>) -> Result<u64, Problem> {
-    let mut buffer = vec![0; 128 * 1024];
-    let mut total = 0;
-    loop {
-        let len = source.read(&mut buffer).map_err(|error| Problem::io(source_path, &error))?;
-        if len == 0 {
-            return Ok(total);
-        }
-        sink.writer.write_all(&buffer[..len]).map_err(|error| sink.problem(error))?;
-        total += len as u64;
-    }
-}
-
-pub fn explain(error: parallel::Error, input: &Path, output: Option<&Path>) -> Problem {
-    match error {
-        parallel::Error::Read(error) => Problem::io(input, &error),
-        parallel::Error::Write(error) => write_problem(output, error),
-        parallel::Error::Data { error, offset } => bad_data(input, &error, offset),
-        other => Problem::at(input, other),
-    }
-}
-
-/// Starts with gzip's words, which scripts look for.
-pub fn bad_data(input: &Path, error: &DecompressError, offset: u64) -> Problem {
-    match error.kind() {
-        ErrorKind::Truncated => Problem::at(input, "unexpected end of file"),
-        _ => Problem::at(input, format_args!("invalid compressed data -- {}, at byte {offset}", error.cause())),
-    }
 }

@@ -8,12 +8,14 @@ use std::time::SystemTime;
 
 use hyflate::{Format, GzipHeader};
 
-use crate::codec::{self, Sink, Sizes};
+use crate::codec::{self, Sizes};
+use crate::draft::Published;
 use crate::input::Input;
 use crate::names::{self, printable, printable_bytes};
 use crate::output::{NewFile, Stdout, Target};
 use crate::report::{Problem, Report, Verbosity, saving};
 use crate::settings::Settings;
+use crate::sink::Sink;
 use crate::sniff::{self, Foreign, Origin};
 
 pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
@@ -57,12 +59,12 @@ pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> R
     header.modified = header_time(settings, &input, report);
     let (sizes, index) = output.with_sink(|sink| codec::compress(settings, &mut input, &header, sink))?;
 
-    let path = output.finish(settings, &input, None, report)?;
-    if let (Some(path), Some(index), true) = (&path, index, settings.index_bgzf) {
-        crate::index::save(settings, &index, path, &input, report)?;
+    let output = output.finish(settings, &input, None, report)?;
+    if let (Some(output), Some(index), true) = (&output, index, settings.index_bgzf) {
+        crate::index::save(settings, &index, &output.path, &input, report)?;
     }
     let framing_len = sniff::framing_len(settings.format, header.name);
-    conclude(input, path.as_deref(), settings.keep, sizes, framing_len, report)
+    conclude(input, output, settings.keep, sizes, framing_len, report)
 }
 
 pub fn decompress(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
@@ -88,13 +90,13 @@ pub fn decompress(settings: &Settings, mut input: Input, report: &mut Report) ->
         None => Output::Standard(Stdout::for_data(&mut input)?),
     };
     let decoded = output.with_sink(|sink| codec::decompress(settings, &mut input, format, sink, report))?;
-    let path = output.finish(settings, &input, origin.modified.filter(|_| settings.use_time), report)?;
+    let output = output.finish(settings, &input, origin.modified.filter(|_| settings.use_time), report)?;
 
-    if decoded.hides_members {
-        report
-            .note(format_args!("{}: the garbage may hold more compressed data -- not removed", printable(&input.path)));
+    let reason_to_keep = decoded.reason_to_keep.filter(|_| output.is_some() && !settings.keep);
+    if let Some(reason) = reason_to_keep {
+        report.note(format_args!("{}: {reason} -- not removed", printable(&input.path)));
     }
-    conclude(input, path.as_deref(), settings.keep || decoded.hides_members, decoded.sizes, origin.framing_len, report)
+    conclude(input, output, settings.keep || reason_to_keep.is_some(), decoded.sizes, origin.framing_len, report)
 }
 
 pub fn test(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
@@ -135,17 +137,17 @@ impl Output {
         }
     }
 
-    /// Completes and closes the output, and gives its path if it is a file.
+    /// Completes and closes the output, and gives it if it is a file.
     fn finish(
         self,
         settings: &Settings,
         input: &Input,
         modified: Option<SystemTime>,
         report: &mut Report,
-    ) -> Result<Option<PathBuf>, Problem> {
+    ) -> Result<Option<Published>, Problem> {
         match self {
             Self::Standard(stdout) => stdout.finish(settings).map(|()| None),
-            Self::File(new) => new.publish(settings, input, modified, report).map(Some),
+            Self::File(new) => new.publish(input, modified, report).map(Some),
         }
     }
 }
@@ -153,7 +155,7 @@ impl Output {
 /// The last step, once the output is safe: removes the input, and tells what was done.
 fn conclude(
     input: Input,
-    output: Option<&Path>,
+    output: Option<Published>,
     keep: bool,
     sizes: Sizes,
     framing_len: u64,
@@ -162,12 +164,20 @@ fn conclude(
     report.detail(|| {
         let saving = saving(sizes.plain, sizes.compressed, framing_len);
         let verb = if keep { "created" } else { "replaced with" };
-        match output {
-            Some(path) => format!("{}{saving} -- {verb} {}", label(&input), printable(path)),
+        match &output {
+            Some(output) => format!("{}{saving} -- {verb} {}", label(&input), printable(&output.path)),
             None => format!("{}{saving}", label(&input)),
         }
     });
-    if output.is_some() && !keep { input.remove() } else { Ok(()) }
+    match output.filter(|_| !keep) {
+        None => Ok(()),
+        Some(output) if output.is_in_place() => input.remove(),
+        Some(output) => Err(Problem::Warning(format!(
+            "{} was changed or removed by another process -- {} not removed",
+            printable(&output.path),
+            printable(&input.path)
+        ))),
+    }
 }
 
 /// The start of a line under `-v`.

@@ -3,19 +3,19 @@
 #![forbid(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use hyflate::Format;
 use hyflate::parallel::{self, Index, SeekReader, Summary};
 
 use crate::args::Range;
-use crate::codec::{self, Sink};
 use crate::input::Input;
 use crate::names::{printable, with_ending};
 use crate::output::{NewFile, Stdout};
 use crate::report::{Problem, Report};
 use crate::settings::Settings;
+use crate::sink::{self, Sink};
 use crate::sniff;
 
 /// htslib's index of a BGZF file.
@@ -33,7 +33,10 @@ pub fn build(settings: &Settings, mut input: Input, report: &mut Report) -> Resu
     }
     let outcome = Index::build(&mut input, Index::DEFAULT_SPACING);
     input.progress().stop();
-    let index = outcome.map_err(|error| codec::explain(error, &input.path, None))?;
+    let index = outcome.map_err(|error| sink::explain(error, &input.path, None))?;
+    if SeekReader::new(&mut input, index.clone()).is_ok_and(|reader| reader.lacks_bgzf_end()) {
+        report.problem(sink::cut_bgzf(&input.path));
+    }
     save(settings, &index, &input.path, &input, report)
 }
 
@@ -47,24 +50,23 @@ pub fn save(
 ) -> Result<(), Problem> {
     let suffix = if index.is_bgzf() { BGZF_SUFFIX } else { CHECKPOINT_SUFFIX };
     // As with bgzip, making an index again is the way to bring it up to date.
-    let new = NewFile::replacing(with_ending(indexed, 0, suffix))?;
+    let new = NewFile::replacing(settings, with_ending(indexed, 0, suffix))?;
     let mut writer = BufWriter::new(new.file());
     index.write_to(&mut writer).and_then(|()| writer.flush()).map_err(|error| Problem::io(&new.path, &error))?;
     drop(writer);
     // htslib distrusts an index that is older than its file.
-    let path = new.publish(settings, like, Some(std::time::SystemTime::now()), report)?;
+    let path = new.publish(like, Some(std::time::SystemTime::now()), report)?.path;
     report.detail(|| format!("{}:\t indexed in {}", printable(indexed), printable(&path)));
     Ok(())
 }
 
 /// Opens the index with this suffix beside `input`, if there is one.
-fn open(input: &Input, suffix: &[u8]) -> Option<(PathBuf, Result<Index, parallel::Error>)> {
+fn open(input: &mut Input, suffix: &[u8]) -> Option<(PathBuf, Result<Index, parallel::Error>)> {
     let path = with_ending(&input.path, 0, suffix);
     if input.is_standard || !input.metadata.is_file() || !path.is_file() {
         return None;
     }
-    let index =
-        File::open(&path).map_err(parallel::Error::Read).and_then(|file| Index::read_from(BufReader::new(file)));
+    let index = File::open(&path).map_err(parallel::Error::Read).and_then(|file| Index::read_for(file, input));
     Some((path, index))
 }
 
@@ -104,15 +106,18 @@ pub fn read_range(settings: &Settings, mut input: Input, range: Range) -> Result
 
     let mut refusal = None;
     for suffix in [BGZF_SUFFIX, CHECKPOINT_SUFFIX] {
-        let Some((path, index)) = open(&input, suffix) else { continue };
+        let Some((path, index)) = open(&mut input, suffix) else { continue };
         input.progress().stop();
         match index.and_then(|index| SeekReader::new(&mut input, index)) {
             Ok(mut reader) => {
                 check_start(&name, range, reader.len())?;
                 reader.seek(SeekFrom::Start(range.start)).map_err(|error| Problem::io(&name, &error))?;
-                codec::pump(reader.take(range.len), &name, &mut Sink { writer: &mut stdout, path: None })?;
-                return stdout.finish(settings);
+                let is_cut_short = reader.lacks_bgzf_end() && range.len > reader.len() - range.start;
+                sink::pump(reader.take(range.len), &name, &mut Sink { writer: &mut stdout, path: None })?;
+                stdout.finish(settings)?;
+                return if is_cut_short { Err(sink::cut_bgzf(&name)) } else { Ok(()) };
             }
+            Err(error @ parallel::Error::OutOfMemory) => return Err(Problem::at(&name, error)),
             // One kind may be left over from a file that this one replaced, so the other still gets its turn.
             Err(error) => refusal = Some(Problem::at(&path, format_args!("{error}; make it again with --index"))),
         }
@@ -123,9 +128,14 @@ pub fn read_range(settings: &Settings, mut input: Input, range: Range) -> Result
 
     let mut window = Window { inner: &mut stdout, skip: range.start, left: range.len };
     match parallel::decompress(&mut input, &mut window, settings.decompress_options(format), settings.parallel) {
-        Ok(summary) => check_start(&name, range, summary.written)?,
+        Ok(summary) => {
+            check_start(&name, range, summary.written)?;
+            if summary.lacks_bgzf_end && !window.is_done() {
+                return stdout.finish(settings).and(Err(sink::cut_bgzf(&name)));
+            }
+        }
         Err(parallel::Error::Write(_)) if window.is_done() => {}
-        Err(error) => return Err(codec::explain(error, &name, None)),
+        Err(error) => return Err(sink::explain(error, &name, None)),
     }
     stdout.finish(settings)
 }

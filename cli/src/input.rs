@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::names::printable;
 use crate::os;
 use crate::progress::Progress;
-use crate::report::{Problem, Verbosity};
+use crate::report::{Problem, Verbosity, describe};
 use crate::settings::Settings;
 
 pub struct Input {
@@ -100,15 +100,18 @@ impl Input {
 
     /// Removes the file, unless it is no longer what was read.
     pub fn remove(self) -> Result<(), Problem> {
-        let (path, before) = self.close();
-        let cannot = |error| {
-            Problem::Warning(format!("cannot remove {}: {}", printable(&path), crate::report::describe(&error)))
-        };
+        let Self { path, metadata: before, file, .. } = self;
+        let cannot = |error| Problem::Warning(format!("cannot remove {}: {}", printable(&path), describe(&error)));
+        // While the file is open, no other can have been given its number.
         let now = fs::metadata(&path).map_err(cannot)?;
-        let replaced = cfg!(unix) && !os::is_same_file(&before, &now);
-        if replaced || now.len() != before.len() || now.modified().ok() != before.modified().ok() {
+        if os::is_other_file(&before, &now)
+            || now.len() != before.len()
+            || now.modified().ok() != before.modified().ok()
+        {
             return Err(Problem::Warning(format!("{} changed while it was read -- not removed", printable(&path))));
         }
+        // NFS would only rename a file that is open.
+        drop(file);
         fs::remove_file(&path).map_err(cannot)
     }
 }

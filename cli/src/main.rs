@@ -1,12 +1,14 @@
 //! The `hyflate` program: gzip's interface, with threads, BGZF and random access.
 //!
 //! The command line (`argv`, `args`) becomes `settings`. `walk` turns each operand into an `input`, and hands it to
-//! one task: `convert`, `list`, `inspect` or `index`. Files come into being only through `output`.
+//! one task: `convert`, `list`, `inspect` or `index`. Files come into being only through `output`, as a
+//! `draft`.
 
 mod args;
 mod argv;
 mod codec;
 mod convert;
+mod draft;
 mod index;
 mod input;
 mod inspect;
@@ -16,8 +18,10 @@ mod names;
 mod os;
 mod output;
 mod progress;
+mod provisional;
 mod report;
 mod settings;
+mod sink;
 mod sniff;
 mod walk;
 
@@ -26,7 +30,14 @@ use std::process::ExitCode;
 use report::{Problem, Report};
 use settings::{Settings, Task};
 
+/// More than all the small allocations take, for which Rust has no way to fail but to abort.
+const MIN_MEMORY: usize = 1 << 20;
+
 fn main() -> ExitCode {
+    if std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(MIN_MEMORY).is_err() {
+        report::write_stderr("hyflate: out of memory\n");
+        return ExitCode::FAILURE;
+    }
     let mut words = std::env::args_os();
     let program = argv::Program::named(words.next());
     let mut report = Report::new(program.name.clone());
@@ -42,7 +53,7 @@ fn main() -> ExitCode {
 
 fn run(settings: &Settings, report: &mut Report) -> Result<(), Problem> {
     report.set_verbosity(settings.verbosity);
-    os::keep_freed_memory();
+    os::tune_allocator();
     let mut listing = list::Listing::default();
     walk::each_input(settings, report, &mut |input, report| match settings.task {
         Task::Compress => convert::compress(settings, input, report),

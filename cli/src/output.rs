@@ -7,8 +7,9 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use crate::draft::{Draft, Durability, Existing, Published};
 use crate::input::Input;
-use crate::names::{folder_of, printable};
+use crate::names::printable;
 use crate::os;
 use crate::report::{Problem, Report, describe};
 use crate::settings::Settings;
@@ -82,33 +83,33 @@ impl Target {
 /// A file being written. Until it is published only its owner can read it, and if it is dropped nothing is left.
 pub struct NewFile {
     pub path: PathBuf,
-    draft: os::Draft,
-    replace: bool,
+    draft: Draft,
 }
 
 impl NewFile {
     /// Starts the file that will be at `path`. A file that is there is replaced at the end, if the user agrees.
     pub fn create(settings: &Settings, target: Target, input: &Input, report: &Report) -> Result<Self, Problem> {
         let Target { path, existing } = target;
-        let replace = match existing {
+        let existing = match existing {
             Ok(existing) => {
                 check_replaceable(settings, &path, &existing, input, report)?;
-                true
+                Existing::Replace
             }
-            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Existing::Keep,
             Err(error) => return Err(Problem::io(&path, &error)),
         };
-        Self::start(path, replace)
+        Self::start(settings, path, existing)
     }
 
     /// Starts a file that will replace any at `path` without a question.
-    pub fn replacing(path: PathBuf) -> Result<Self, Problem> {
-        Self::start(path, true)
+    pub fn replacing(settings: &Settings, path: PathBuf) -> Result<Self, Problem> {
+        Self::start(settings, path, Existing::Replace)
     }
 
-    fn start(path: PathBuf, replace: bool) -> Result<Self, Problem> {
-        let draft = os::Draft::create(folder_of(&path)).map_err(|error| Problem::io(&path, &error))?;
-        Ok(Self { path, draft, replace })
+    fn start(settings: &Settings, path: PathBuf, existing: Existing) -> Result<Self, Problem> {
+        let durability = if settings.synchronous { Durability::OnDisk } else { Durability::Cached };
+        let draft = Draft::create(&path, existing, durability).map_err(|error| cannot_make(&path, &error))?;
+        Ok(Self { path, draft })
     }
 
     pub fn file(&self) -> &File {
@@ -118,11 +119,10 @@ impl NewFile {
     /// Gives the file the owner, permissions and times of `like`, closes it, and only then gives it its name.
     pub fn publish(
         self,
-        settings: &Settings,
         like: &Input,
         modified: Option<SystemTime>,
         report: &mut Report,
-    ) -> Result<PathBuf, Problem> {
+    ) -> Result<Published, Problem> {
         let mut times = FileTimes::new();
         if let (Ok(accessed), Ok(own)) = (like.metadata.accessed(), like.metadata.modified()) {
             times = times.set_accessed(accessed).set_modified(modified.unwrap_or(own));
@@ -130,7 +130,7 @@ impl NewFile {
         // The data is sound without these, and some file systems have no such things.
         let outcomes = [
             ("times", self.file().set_times(times)),
-            ("permissions", self.draft.copy_access(like.file(), &like.metadata)),
+            ("permissions", os::copy_access(like.file(), &like.metadata, self.file())),
         ];
         for (what, outcome) in outcomes {
             if let Err(error) = outcome {
@@ -139,19 +139,14 @@ impl NewFile {
             }
         }
 
-        let Self { path, draft, replace } = self;
-        let failed = |error: io::Error| match error.kind() {
-            io::ErrorKind::AlreadyExists => Problem::NotOverwritten(printable(&path)),
-            _ => Problem::io(&path, &error),
-        };
-        if settings.synchronous {
-            draft.file().sync_all().map_err(failed)?;
-        }
-        draft.publish(&path, replace).map_err(failed)?;
-        if settings.synchronous {
-            os::sync_folder(folder_of(&path)).map_err(failed)?;
-        }
-        Ok(path)
+        self.draft.publish().map_err(|error| cannot_make(&self.path, &error))
+    }
+}
+
+fn cannot_make(path: &Path, error: &io::Error) -> Problem {
+    match error.kind() {
+        io::ErrorKind::AlreadyExists => Problem::NotOverwritten(printable(path)),
+        _ => Problem::io(path, error),
     }
 }
 

@@ -123,7 +123,7 @@ impl Report {
 }
 
 /// Writes in one piece, so that the lines of programs that run side by side do not mix.
-fn write_stderr(text: &str) {
+pub fn write_stderr(text: &str) {
     // There is nowhere to report a failure to report.
     let _ = io::stderr().write_all(text.as_bytes());
 }

@@ -7,7 +7,6 @@ use std::ffi::OsString;
 use hyflate::{DecompressOptions, Format, Level, parallel};
 
 use crate::args::{Args, Range};
-use crate::inspect::Style;
 use crate::names::{Suffixes, printable};
 use crate::report::{Problem, Verbosity};
 
@@ -21,6 +20,13 @@ pub enum Task {
     Inspect(Style),
     Index,
     Range(Range),
+}
+
+/// How `--inspect` writes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Table,
+    Json,
 }
 
 pub struct Settings {

@@ -5,7 +5,7 @@
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write};
 
-use super::{Block, Member, MemberEnd, Totals, View};
+use super::view::{Block, Member, MemberEnd, Totals, View};
 use crate::input::Input;
 use crate::names::steers_terminal;
 

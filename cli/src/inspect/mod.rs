@@ -4,90 +4,22 @@
 
 mod json;
 mod table;
+mod view;
 
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{BufWriter, Read, Write};
 
-use hyflate::{BlockType, DecompressOptions, Decompressor, Format, GzipHeader, Pause, Place, Status};
+use hyflate::{BlockType, DecompressOptions, Decompressor, Format, Pause, Place, Status};
 
-use crate::codec::bad_data;
+use self::view::{Block, Member, MemberEnd, Totals, View};
 use crate::input::Input;
 use crate::names::printable;
 use crate::output::Stdout;
 use crate::report::Problem;
-use crate::settings::Settings;
+use crate::settings::{Settings, Style};
+use crate::sink::bad_data;
 use crate::sniff::{self, GZIP_MAGIC};
 
 const BUFFER_LEN: usize = 64 * 1024;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    Table,
-    Json,
-}
-
-/// Gets `start`; for each member `member`, its `block`s and `member_end`; then `end`. A fault skips to `end`.
-trait View {
-    fn start(&mut self, input: &Input) -> io::Result<()>;
-    fn member(&mut self, member: &Member<'_>) -> io::Result<()>;
-    fn block(&mut self, block: &Block) -> io::Result<()>;
-    fn member_end(&mut self, end: &MemberEnd) -> io::Result<()>;
-    fn end(&mut self, totals: &Totals, error: Option<&str>) -> io::Result<()>;
-}
-
-struct Member<'a> {
-    /// Counted from 1.
-    number: u64,
-    offset: u64,
-    format: &'static str,
-    header: Option<GzipHeader<'a>>,
-}
-
-struct Block {
-    /// Counted from 1 within the member.
-    number: u64,
-    kind: &'static str,
-    /// Where it starts in the file.
-    bit_offset: u64,
-    /// Its whole length, header included.
-    bits: u64,
-    header_bits: u64,
-    /// Where its bytes start in the file's decompressed data.
-    data_offset: u64,
-    bytes: u64,
-    /// The bytes of a stored block count as literals.
-    literals: u64,
-    matches: u64,
-}
-
-impl Block {
-    fn bits_per_symbol(&self) -> Option<f64> {
-        self.bits_per(self.literals + self.matches)
-    }
-
-    fn bits_per_byte(&self) -> Option<f64> {
-        self.bits_per(self.bytes)
-    }
-
-    fn bits_per(&self, count: u64) -> Option<f64> {
-        (count > 0).then(|| self.bits as f64 / count as f64)
-    }
-}
-
-struct MemberEnd {
-    compressed_bytes: u64,
-    bytes: u64,
-    checksum: Option<u32>,
-}
-
-/// The sums over the members that are complete.
-#[derive(Default)]
-struct Totals {
-    members: u64,
-    blocks: u64,
-    compressed_bytes: u64,
-    bytes: u64,
-    trailing_bytes: u64,
-}
 
 pub fn inspect(settings: &Settings, mut input: Input, style: Style) -> Result<(), Problem> {
     let format = sniff::format(settings, &mut input)?.unwrap_or(settings.format);

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use chrono::DateTime;
 
-use super::{Block, Member, MemberEnd, Totals, View};
+use super::view::{Block, Member, MemberEnd, Totals, View};
 use crate::input::Input;
 use crate::names::{printable, printable_bytes};
 

@@ -1,6 +1,5 @@
 //! Everything that differs between operating systems, behind one set of names.
 
-mod draft;
 #[cfg(not(unix))]
 mod portable;
 #[cfg(unix)]
@@ -12,13 +11,12 @@ mod unix_raw;
 #[cfg(unix)]
 mod unix_signals;
 
-pub use draft::Draft;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
 pub use {
     unix::*,
     unix_access::copy_access,
-    unix_raw::{close, keep_freed_memory},
+    unix_raw::{close, tune_allocator},
     unix_signals::*,
 };

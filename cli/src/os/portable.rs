@@ -52,8 +52,8 @@ pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
-pub fn sync_folder(_folder: &Path) -> io::Result<()> {
-    Ok(())
+pub fn sync_name(file: &File, _folder: &Path) -> io::Result<()> {
+    file.sync_all()
 }
 
 pub fn create_private(path: &Path) -> io::Result<File> {
@@ -68,12 +68,20 @@ pub fn name_unnamed(_file: &File, _path: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
+pub fn rename_unless_taken(_from: &Path, _to: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
 pub fn copy_access(_from: &File, metadata: &Metadata, to: &File) -> io::Result<()> {
     to.set_permissions(metadata.permissions())
 }
 
 /// Stable Rust has no file identity here. The check before an input is removed still notices a replaced file.
 pub fn is_same_file(_a: &Metadata, _b: &Metadata) -> bool {
+    false
+}
+
+pub fn is_other_file(_a: &Metadata, _b: &Metadata) -> bool {
     false
 }
 
@@ -95,4 +103,4 @@ pub fn end_by_broken_pipe() {
 
 pub fn before_fatal_signal(_clean_up: fn()) {}
 
-pub fn keep_freed_memory() {}
+pub fn tune_allocator() {}

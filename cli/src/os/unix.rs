@@ -4,6 +4,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{File, Metadata};
+use std::io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::ffi::OsStrExt;
@@ -57,13 +58,38 @@ fn patiently(file: &File, ready: PollFlags, mut transfer: impl FnMut() -> io::Re
     }
 }
 
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied};
+/// Waits until the name that `file` has just been given in `folder` is on the disk.
+pub fn sync_name(file: &File, folder: &Path) -> io::Result<()> {
+    // The count of its names is part of the file, and not of the folder.
+    file.sync_all()?;
     match File::open(folder).and_then(|folder| folder.sync_all()) {
-        // The file system has no way to do it, or the folder may be written but not read.
-        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied) => Ok(()),
+        // The folder may be written but not read, or its file system cannot sync one.
+        Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => sync_file_system(file),
         outcome => outcome,
     }
+}
+
+#[cfg(target_os = "linux")]
+fn sync_file_system(file: &File) -> io::Result<()> {
+    Ok(rustix::fs::syncfs(file)?)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn sync_file_system(file: &File) -> io::Result<()> {
+    rustix::fs::sync();
+    // That may only start the writes. On macOS this then empties the drive's whole cache.
+    file.sync_all()
+}
+
+/// Renames in one step with the check that `to` is free. Not every file system can.
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
+    Ok(rustix::fs::renameat_with(CWD, from, CWD, to, rustix::fs::RenameFlags::NOREPLACE)?)
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos")))]
+pub fn rename_unless_taken(_from: &Path, _to: &Path) -> io::Result<()> {
+    Err(Unsupported.into())
 }
 
 pub fn create_private(path: &Path) -> io::Result<File> {
@@ -91,8 +117,14 @@ pub fn name_unnamed(file: &File, path: &Path) -> io::Result<()> {
     Ok(linkat(CWD, open_file, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
+/// Whether the two are known to be one file.
 pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+/// Whether they are known not to be.
+pub fn is_other_file(a: &Metadata, b: &Metadata) -> bool {
+    !is_same_file(a, b)
 }
 
 pub fn is_pipe(metadata: &Metadata) -> bool {

@@ -25,7 +25,9 @@ pub fn is_ignored(signal: c_int) -> bool {
 }
 
 /// Has glibc keep freed memory for the next file. Otherwise page faults take a third of a small file's time.
-pub fn keep_freed_memory() {
+///
+/// Also has all threads share one heap. They seldom allocate, and a heap for each would take 64 MiB of `ulimit -v`.
+pub fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         /// More than the buffer for one chunk.
@@ -37,6 +39,7 @@ pub fn keep_freed_memory() {
         unsafe {
             libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST_KEPT_BLOCK);
             libc::mallopt(libc::M_TRIM_THRESHOLD, MOST_KEPT);
+            libc::mallopt(libc::M_ARENA_MAX, 1);
         }
     }
 }

@@ -4,8 +4,11 @@
 #![forbid(unsafe_code)]
 
 mod comfort;
+mod cut_bgzf;
+mod file_systems;
 mod inspect;
 mod like_gzip;
+mod limits;
 mod names;
 mod nothing_lost;
 mod random_access;
