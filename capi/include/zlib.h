@@ -185,7 +185,12 @@ z_size_t deflateBound_z(z_streamp strm, z_size_t sourceLen);
 /* The whole bytes, and the 0 to 7 bits after them, that are decided and not yet written. Either may be Z_NULL. */
 int deflatePending(z_streamp strm, unsigned *pending, int *bits);
 
-/* Inserts the low `bits` (up to 16) of `value` into a raw stream, at its start or after a complete flush. */
+/* How many bits of the byte that was last padded hold data: 1 to 8, or 0 if none has been. After Z_STREAM_END, that is
+ * the last byte before the trailer. */
+int deflateUsed(z_streamp strm, int *bits);
+
+/* Inserts the low `bits` (up to 16) of `value` into a raw stream: at its start, after a complete flush, or after its
+ * end, where one more deflate with Z_FINISH writes their whole bytes. */
 int deflatePrime(z_streamp strm, int bits, int value);
 
 /* Names the header of a gzip stream, or Z_NULL for the default one. It is read by the first deflate, and again by the

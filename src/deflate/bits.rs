@@ -41,6 +41,8 @@ pub(super) struct Staging {
     len: usize,
     loose: u64,
     loose_count: u32,
+    /// How many bits of the byte that was last padded are not padding: 1 to 8, or 0 if none has been.
+    pub(super) bits_before_padding: u8,
 }
 
 /// Writes bits, the lowest first. A local copy of [`Staging`]'s state, so that it lives in registers.
@@ -84,7 +86,7 @@ impl BitWriter<'_> {
 impl Staging {
     pub(super) fn new_in(capacity: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
         let bytes = memory::buffer(capacity + OVERSHOOT, allocator)?;
-        Ok(Self { bytes, handed_over: 0, len: 0, loose: 0, loose_count: 0 })
+        Ok(Self { bytes, handed_over: 0, len: 0, loose: 0, loose_count: 0, bits_before_padding: 0 })
     }
 
     pub(super) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
@@ -93,6 +95,12 @@ impl Staging {
 
     pub(super) fn reset(&mut self) {
         (self.handed_over, self.len, self.loose, self.loose_count) = (0, 0, 0, 0);
+        self.bits_before_padding = 0;
+    }
+
+    /// Records that `bit_count` more bits are about to be written, and then padding up to a whole byte.
+    pub(super) fn note_padding_after(&mut self, bit_count: u32) {
+        self.bits_before_padding = ((self.loose_count + bit_count + 7) % 8 + 1) as u8;
     }
 
     /// How many more bytes fit.

@@ -160,6 +160,7 @@ impl Compressor {
             Phase::Finished => return Some(Status::Finished),
             Phase::LastBlock => {
                 let (format, checksum, len) = (self.options.format, self.checksum.value(), self.total_in);
+                self.writer.staging.note_padding_after(0);
                 self.writer
                     .staging
                     .write(framing::MAX_TRAILER_LEN, |w| framing::write_trailer(format, checksum, len, w));
@@ -318,11 +319,12 @@ impl Compressor {
     }
 
     /// Inserts the low `bit_count` bits of `bits` before the next block, to continue a stream that ended in mid-byte.
+    /// After the end of the stream they follow the trailer, and another call hands over their whole bytes.
     ///
     /// # Errors
-    /// For more than 16 bits, while a block is partly written, and after the end of the stream.
+    /// For more than 16 bits, and while a block, the last included, is partly written.
     pub fn prime(&mut self, bit_count: u8, bits: u16) -> Result<(), CompressError> {
-        if self.phase >= Phase::LastBlock {
+        if self.phase == Phase::LastBlock {
             return Err(CompressError::Finished);
         } else if self.writer.is_busy() {
             return Err(CompressError::NotFlushed);
@@ -338,6 +340,12 @@ impl Compressor {
     pub fn pending_bits(&self) -> u64 {
         let header_len = if self.phase == Phase::Fresh { 0 } else { self.header.pending_len() };
         header_len as u64 * 8 + self.writer.pending_bits()
+    }
+
+    /// How many bits of the byte that was last padded hold data: from 1 to 8, or 0 if none has been. After the end of
+    /// the stream, that is the last byte before the trailer. This is zlib's `deflateUsed`.
+    pub fn bits_before_padding(&self) -> u8 {
+        self.writer.staging.bits_before_padding
     }
 
     /// Whether the literals of the first block look like text, or `None` before that block and at level 0.

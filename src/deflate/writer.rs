@@ -200,6 +200,7 @@ impl BlockWriter {
 
     /// Writes the header of a stored block. With a `len` of 0, that is the marker of a sync flush.
     pub(super) fn put_stored_header(&mut self, len: u16, last: bool) {
+        self.staging.note_padding_after(BLOCK_START_BITS);
         self.staging.write(6, |writer| {
             writer.put(BlockType::Stored.start_bits(last), BLOCK_START_BITS);
             writer.align();

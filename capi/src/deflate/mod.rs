@@ -205,6 +205,19 @@ pub unsafe extern "C" fn deflatePending(stream: Option<&mut z_stream>, bytes: *m
     }
 }
 
+/// Reports how many bits of the byte that was last padded hold data.
+#[cfg_attr(export, unsafe(no_mangle))]
+pub unsafe extern "C" fn deflateUsed(stream: Option<&mut z_stream>, bits: Option<&mut c_int>) -> Code {
+    let report = |deflater: &mut Deflater, _: &mut z_stream| {
+        if let Some(bits) = bits {
+            *bits = deflater.compressor.bits_before_padding().into();
+        }
+        Code::Ok
+    };
+    // SAFETY: the crate's contract.
+    unsafe { state::call(stream, report) }
+}
+
 /// Inserts up to 16 bits into the output.
 #[cfg_attr(export, unsafe(no_mangle))]
 pub unsafe extern "C" fn deflatePrime(stream: Option<&mut z_stream>, bit_count: c_int, bits: c_int) -> Code {

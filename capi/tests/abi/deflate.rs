@@ -218,3 +218,18 @@ fn tuning_trades_size_until_the_next_reset() {
     stream.deflate_reset();
     assert!(stream.finish(&data).len() < tuned.len());
 }
+
+#[test]
+fn the_used_bits_say_where_the_padding_of_a_flush_or_of_the_end_began() {
+    for (level, len) in [0, 1, 6].into_iter().flat_map(|level| (0..40).map(move |count| (level, count * count))) {
+        let mut deflater = Stream::deflater(&OURS, Settings { level, ..Settings::RAW });
+        let mut stream = deflater.drain(&text(len), 99, Z_SYNC_FLUSH).output;
+        let after_flush = deflater.used_bits();
+        stream.extend(deflater.finish(&text(len + 1)));
+        let blocks = testkit::parse::parse(&stream, &[]).unwrap().blocks;
+        let marker = blocks.iter().rfind(|block| stream[..block.bits.end / 8].ends_with(&[0, 0, 0xff, 0xff])).unwrap();
+        let in_last_byte = |end: usize| Some((end as i32 - 1) % 8 + 1);
+        assert_eq!(after_flush, in_last_byte(marker.bits.start + 3));
+        assert_eq!(deflater.used_bits(), in_last_byte(blocks.last().unwrap().bits.end));
+    }
+}

@@ -20,6 +20,7 @@ unsafe fn refuses_to_deflate(stream: *mut z_stream) -> bool {
             (OURS.deflateParams)(stream, 1, 0),
             (OURS.deflateTune)(stream, 1, 1, 1, 1),
             (OURS.deflatePending)(stream, null_mut(), null_mut()),
+            (OURS.deflateUsed)(stream, null_mut()),
             (OURS.deflatePrime)(stream, 1, 1),
             (OURS.deflateSetHeader)(stream, null_mut()),
             (OURS.deflateSetDictionary)(stream, b"x".as_ptr(), 1),
@@ -28,7 +29,7 @@ unsafe fn refuses_to_deflate(stream: *mut z_stream) -> bool {
             (OURS.deflateEnd)(stream),
         ]
     };
-    codes == [Code::StreamError; 12]
+    codes == [Code::StreamError; 13]
 }
 
 /// # Safety

@@ -55,7 +55,7 @@ pub fn compare(choices: &mut Choices) {
 impl Session {
     fn begin(&mut self, choices: &mut Choices, header: &mut Header) {
         agree(&mut self.streams, |stream| {
-            (stream.raw.adler, stream.raw.data_type, stream.raw.total_out, stream.message())
+            (stream.raw.adler, stream.raw.data_type, stream.raw.total_out, stream.message(), stream.used_bits())
         });
         if choices.one_in(4) {
             self.change_settings(choices);
@@ -208,5 +208,9 @@ impl Session {
         for (input, flush) in [(&b""[..], Z_FINISH), (b"x", Z_FINISH), (b"", Z_NO_FLUSH), (b"", Z_FINISH)] {
             agree(&mut self.streams, |stream| (stream.call(input, 9, flush), stream.raw.adler));
         }
+        let (bit_count, bits) = (choices.int(0..=16), choices.int(0..=0xffff));
+        agree(&mut self.streams, |stream| {
+            (stream.deflate_prime(bit_count, bits), stream.pending(), stream.call(&[], 9, Z_FINISH), stream.pending())
+        });
     }
 }

@@ -44,6 +44,7 @@ libraries! {
     deflateTune(Strm, c_int, c_int, c_int, c_int) -> Code;
     deflateBound(Strm, c_ulong) -> c_ulong;
     deflatePending(Strm, *mut c_uint, *mut c_int) -> Code;
+    deflateUsed(Strm, *mut c_int) -> Code;
     deflatePrime(Strm, c_int, c_int) -> Code;
     deflateSetHeader(Strm, *mut gz_header) -> Code;
     deflateSetDictionary(Strm, *const u8, c_uint) -> Code;

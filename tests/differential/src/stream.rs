@@ -255,6 +255,14 @@ impl Stream {
         (code == Code::Ok).then_some((bytes, bits))
     }
 
+    /// The bits of data in the byte that was last padded.
+    pub fn used_bits(&mut self) -> Option<c_int> {
+        let mut bits = -1;
+        // SAFETY: the result has a place.
+        let code = unsafe { (self.library.deflateUsed)(&mut *self.raw, &mut bits) };
+        (code == Code::Ok).then_some(bits)
+    }
+
     pub fn copy(&mut self) -> Result<Self, Code> {
         let mut copy = Self::blank_in(self.library, self.pool.clone());
         copy.compresses = self.compresses;
