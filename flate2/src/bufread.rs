@@ -8,7 +8,7 @@ use hyflate::{DecompressOptions, ErrorKind, Format};
 
 use crate::decompress::options_after_reset;
 use crate::gz_reader::{GzReader, Members};
-use crate::{Compress, Compression, Decompress, GzBuilder, GzHeader, faults};
+use crate::{Compress, Compression, Decompress, GzBuilder, GzHeader, faults, gz_encoder};
 
 /// Defines a reader around `$inner`, whose own source, or the field `$field` of that, is the caller's.
 macro_rules! reader {
@@ -96,7 +96,8 @@ macro_rules! decoder {
         impl<R: BufRead> $name<R> {
             /// Decompresses `source`.
             pub fn new(source: R) -> Self {
-                Self(Box::new(DecompressReader::from_buf_read(source, DecompressOptions::new($format))))
+                let options = DecompressOptions::new($format).exact_output(true);
+                Self(Box::new(DecompressReader::from_buf_read(source, options)))
             }
         }
 
@@ -126,11 +127,14 @@ macro_rules! decoder {
 
 /// The read that reaches the end of the data fails if the checksum is wrong: many callers never read again.
 fn read_decoded<R: BufRead>(reader: &mut DecompressReader<R>, output: &mut [u8]) -> io::Result<usize> {
+    let is_drained = |reader: &DecompressReader<R>| reader.total_out() == reader.decompressor().total_out();
+    if output.is_empty() || is_drained(reader) && reader.decompressor().finish().is_ok() {
+        // flate2 asks the source even when it needs nothing, and so reports its errors.
+        reader.get_mut().fill_buf()?;
+    }
     let len = reader.read(output).map_err(faults::in_deflate)?;
     match reader.decompressor().error() {
-        Some(error)
-            if error.kind() == ErrorKind::BadChecksum && reader.total_out() == reader.decompressor().total_out() =>
-        {
+        Some(error) if error.kind() == ErrorKind::BadChecksum && is_drained(reader) => {
             Err(faults::in_deflate(error.into()))
         }
         _ => Ok(len),
@@ -159,7 +163,7 @@ decoder! {
 
 reader! {
     /// Yields its source's data as a gzip member.
-    GzEncoder<R: BufRead>(Box<CompressReader<R>>), by Read::read
+    GzEncoder<R: BufRead>(Box<gz_encoder::GzEncoder<R>>), by Read::read
 }
 
 reader! {

@@ -127,7 +127,7 @@ pub struct DecompressError {
 }
 
 impl DecompressError {
-    fn new(error: hyflate::DecompressError) -> Self {
+    pub(crate) fn new(error: hyflate::DecompressError) -> Self {
         Self { cause: error.cause(), message: error.cause().to_string() }
     }
 

@@ -3,9 +3,10 @@
 use std::io::{BufRead, Read, Write};
 use std::time::{Duration, SystemTime};
 
-use hyflate::io::{CompressReader, CompressWriter};
-use hyflate::{Compressor, Format, GzipHeader};
+use hyflate::{Compressor, Flush, Format, GzipHeader, Status};
 
+use crate::gz_encoder::GzEncoder;
+use crate::write_encoder::Encoder;
 use crate::{Compression, bufread, read, write};
 
 /// The number that RFC 1952 gives an unknown operating system.
@@ -114,7 +115,8 @@ impl GzBuilder {
 
     /// An encoder that writes to `sink`.
     pub fn write<W: Write>(self, sink: W, level: Compression) -> write::GzEncoder<W> {
-        write::GzEncoder(Box::new(CompressWriter::with_compressor(sink, self.compressor(level))))
+        let (compressor, header) = self.start(level);
+        write::GzEncoder(Encoder::new(sink, compressor, header))
     }
 
     /// An encoder that reads from `source`, through a buffer.
@@ -124,14 +126,23 @@ impl GzBuilder {
 
     /// An encoder that reads from `source`.
     pub fn buf_read<R: BufRead>(self, source: R, level: Compression) -> bufread::GzEncoder<R> {
-        bufread::GzEncoder(Box::new(CompressReader::with_compressor(source, self.compressor(level))))
+        let (compressor, header) = self.start(level);
+        bufread::GzEncoder(GzEncoder::new(source, compressor, header))
     }
 
-    fn compressor(self, level: Compression) -> Compressor {
+    /// A compressor that has just written the header, and that header. flate2 hands it over before any data moves.
+    fn start(self, level: Compression) -> (Compressor, Vec<u8>) {
         let (mut compressor, mut header) = (Compressor::new(level.options(Format::Gzip)), GzipHeader::default());
         (header.extra, header.name, header.comment) = (self.0.extra(), self.0.filename(), self.0.comment());
         (header.os, header.modified) = (self.0.os, self.0.modified);
         compressor.set_gzip_header(&header).expect("the fields were checked when they were set");
-        compressor
+        let (mut bytes, mut piece) = (Vec::new(), [0; 256]);
+        loop {
+            let progress = compressor.compress(&[], &mut piece, Flush::None).expect("the stream has not ended");
+            bytes.extend(&piece[..progress.written]);
+            if progress.status != Status::NeedsOutput {
+                return (compressor, bytes);
+            }
+        }
     }
 }

@@ -4,12 +4,9 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use std::mem;
 
 use hyflate::io::DecompressReader;
-use hyflate::{Cause, DecompressOptions, Format};
+use hyflate::{Cause, DecompressOptions, Format, Place};
 
 use crate::{GzHeader, faults};
-
-/// The part of a header that every member has. flate2 reads all of it before it judges any.
-const FIXED_HEADER_LEN: u64 = 10;
 
 /// How many members a decoder takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,13 +25,16 @@ pub(crate) struct GzReader<R> {
     header: Option<GzHeader>,
     /// An error that the constructor met, for the first read to return.
     first_error: Option<io::Error>,
+    /// How many of [`faults::bytes_before_report`] have been taken.
+    skipped: usize,
     has_ended: bool,
 }
 
 impl<R: BufRead> GzReader<R> {
     pub(crate) fn new(source: R, members: Members) -> Box<Self> {
-        let reader = DecompressReader::from_buf_read(source, GZIP).single_member();
-        let mut this = Box::new(Self { reader, members, header: None, first_error: None, has_ended: false });
+        let reader = DecompressReader::from_buf_read(source, GZIP.exact_output(true)).single_member();
+        let mut this =
+            Box::new(Self { reader, members, header: None, first_error: None, skipped: 0, has_ended: false });
         this.first_error = this.read_header().err().filter(|error| error.kind() != ErrorKind::WouldBlock);
         this.has_ended = this.first_error.is_some();
         this
@@ -46,19 +46,37 @@ impl<R: BufRead> GzReader<R> {
                 self.header = header.map(GzHeader::copy_of);
                 Ok(())
             }
-            Err(error) => Err(self.header_fault(error)),
+            Err(error) => Err(self.translate(error)),
         }
     }
 
-    fn header_fault(&mut self, error: io::Error) -> io::Error {
-        if self.reader.decompressor().error().is_some() {
-            self.has_ended = true;
-            let missing = FIXED_HEADER_LEN.saturating_sub(self.reader.decompressor().total_in());
-            if io::copy(&mut self.reader.get_mut().take(missing), &mut io::sink()).is_ok_and(|len| len < missing) {
-                return ErrorKind::UnexpectedEof.into();
+    fn place(&self) -> Place {
+        self.reader.decompressor().position().place
+    }
+
+    /// The error that flate2 gives where the reader gave `error`.
+    fn translate(&mut self, error: io::Error) -> io::Error {
+        let Some(cause) = faults::cause(&error) else { return error };
+        if cause == Cause::Truncated && matches!(self.place(), Place::Header | Place::Trailer) {
+            return ErrorKind::UnexpectedEof.into();
+        } else if let Err(earlier) = self.skip_to_report() {
+            return earlier;
+        }
+        self.has_ended = matches!(cause, Cause::ChecksumMismatch | Cause::LengthMismatch);
+        faults::in_gzip(error)
+    }
+
+    /// Takes the bytes that flate2 reads before it notices the fault. After an error it can be called again.
+    fn skip_to_report(&mut self) -> io::Result<()> {
+        while self.skipped < faults::bytes_before_report(self.reader.decompressor()) {
+            match self.reader.get_mut().read(&mut [0]) {
+                Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+                Ok(len) => self.skipped += len,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
             }
         }
-        faults::in_gzip(error)
+        Ok(())
     }
 }
 
@@ -69,7 +87,7 @@ impl<R> GzReader<R> {
 
     pub(crate) fn restart(&mut self) {
         self.reader.reset();
-        (self.header, self.first_error, self.has_ended) = (None, None, false);
+        (self.header, self.first_error, self.skipped, self.has_ended) = (None, None, 0, false);
     }
 
     pub(crate) fn get_ref(&self) -> &R {
@@ -94,11 +112,8 @@ impl<R: BufRead> Read for GzReader<R> {
             match self.reader.read(output) {
                 Ok(0) if !output.is_empty() => {}
                 Ok(len) => return Ok(len),
-                Err(error) => {
-                    let cause = faults::cause(&error);
-                    self.has_ended = matches!(cause, Some(Cause::ChecksumMismatch | Cause::LengthMismatch));
-                    return Err(faults::in_gzip(error));
-                }
+                Err(error) if error.kind() == ErrorKind::Interrupted && self.place() == Place::Trailer => continue,
+                Err(error) => return Err(self.translate(error)),
             }
             if self.members == Members::All && !self.reader.get_mut().fill_buf()?.is_empty() {
                 self.restart();

@@ -6,12 +6,15 @@ mod compress;
 mod crc;
 mod decompress;
 mod faults;
+mod gz_encoder;
 mod gz_header;
 mod gz_reader;
+mod outlet;
 mod pieces;
 pub mod read;
 pub mod write;
 mod write_decoder;
+mod write_encoder;
 
 use hyflate::{Format, Level, WindowBits};
 

@@ -1,14 +1,15 @@
 //! Encoders and decoders that write to a [`Write`].
 //!
+//! What a call makes reaches the sink in the next call, which reports the sink's errors.
 //! End each with `finish`. Dropping one also writes what is left, but cannot report an error.
 
 use std::io::{self, Read, Write};
 
-use hyflate::io::CompressWriter;
-use hyflate::{DecompressOptions, Decompressor, Format};
+use hyflate::{Compressor, DecompressOptions, Decompressor, Format};
 
 use crate::gz_reader::Members;
 use crate::write_decoder::Decoder;
+use crate::write_encoder::Encoder;
 use crate::{Compress, Compression, Decompress, GzBuilder, GzHeader};
 
 macro_rules! writer {
@@ -20,12 +21,12 @@ macro_rules! writer {
         impl<W: Write> $name<W> {
             /// The sink.
             pub fn get_ref(&self) -> &W {
-                self.0.get_ref()
+                self.0.outlet.sink()
             }
 
             /// The sink. Bytes written straight to it land in the middle of the output.
             pub fn get_mut(&mut self) -> &mut W {
-                self.0.get_mut()
+                self.0.outlet.sink_mut()
             }
 
             /// As [`Self::finish`], but the call can be repeated if the sink would block.
@@ -34,8 +35,8 @@ macro_rules! writer {
             }
 
             /// Ends the stream, writes what is left, and returns the sink. A decoder fails if its stream is not whole.
-            pub fn finish(self) -> io::Result<W> {
-                self.0.finish()
+            pub fn finish(mut self) -> io::Result<W> {
+                self.try_finish().map(|()| self.0.outlet.take_sink())
             }
         }
 
@@ -60,34 +61,32 @@ macro_rules! writer {
 
 macro_rules! encoder {
     ($(#[$doc:meta])* $name:ident, $format:expr) => {
-        writer!($(#[$doc])* $name(CompressWriter));
+        writer!($(#[$doc])* $name(Encoder));
 
         impl<W: Write> $name<W> {
             /// Starts a stream that goes to `sink`.
             pub fn new(sink: W, level: Compression) -> Self {
-                Self(Box::new(CompressWriter::new(sink, level.options($format))))
+                Self(Encoder::new(sink, Compressor::new(level.options($format)), Vec::new()))
             }
 
             /// Ends the stream, returns its sink, and starts a new stream that goes to `sink`.
             pub fn reset(&mut self, sink: W) -> io::Result<W> {
-                self.0.finish_and_replace(sink)
+                self.0.reset(sink)
             }
 
             /// Flushes, and returns the sink without ending the stream.
             pub fn flush_finish(mut self) -> io::Result<W> {
-                let result = self.flush();
-                let sink = self.0.abandon();
-                result.map(|()| sink)
+                self.flush().map(|()| self.0.outlet.take_sink())
             }
 
             /// The bytes that have been written to it.
             pub fn total_in(&self) -> u64 {
-                self.0.compressor().total_in()
+                self.0.compressor.total_in()
             }
 
             /// The bytes that it has made. The sink may not have them all before a flush.
             pub fn total_out(&self) -> u64 {
-                self.0.compressor().total_out()
+                self.0.compressor.total_out()
             }
         }
     };
@@ -110,12 +109,12 @@ macro_rules! decoder {
 
             /// The bytes that it has taken.
             pub fn total_in(&self) -> u64 {
-                self.0.decompressor().total_in()
+                self.0.decompressor.total_in()
             }
 
             /// The bytes that it has decoded.
             pub fn total_out(&self) -> u64 {
-                self.0.decompressor().total_out()
+                self.0.decompressor.total_out()
             }
         }
     };
@@ -133,7 +132,7 @@ macro_rules! gzip_decoder {
 
             /// The current member's header, once all of it has been written.
             pub fn header(&self) -> Option<&GzHeader> {
-                self.0.header()
+                self.0.header.as_ref()
             }
         }
     };
@@ -151,7 +150,7 @@ encoder! {
 
 writer! {
     /// Writes its data as a gzip member.
-    GzEncoder(CompressWriter)
+    GzEncoder(Encoder)
 }
 
 decoder! {
@@ -177,7 +176,7 @@ gzip_decoder! {
 impl<W: Write> ZlibEncoder<W> {
     /// Compresses to `sink` with the settings and state of `compress`.
     pub fn new_with_compress(sink: W, compress: Compress) -> Self {
-        Self(Box::new(CompressWriter::with_compressor(sink, compress.into_native())))
+        Self(Encoder::new(sink, compress.into_native(), Vec::new()))
     }
 }
 

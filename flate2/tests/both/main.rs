@@ -4,7 +4,9 @@
 
 #![allow(clippy::duplicate_mod)]
 
+mod failing;
 mod fixtures;
+mod untouched;
 
 #[path = "suite"]
 mod original {
