@@ -6,6 +6,7 @@ mod cli_bench;
 mod dropin;
 mod fuzz;
 mod libz;
+mod released;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -29,6 +30,8 @@ enum Task {
     Libz(libz::Args),
     /// Run unmodified programs on the drop-in libz
     Dropin(dropin::Args),
+    /// Check that the Rust API of the released commit is kept
+    Released,
     /// Run the fuzzers
     Fuzz(fuzz::Args),
 }
@@ -73,6 +76,7 @@ fn main() -> Result<()> {
         Task::CliBench(args) => cli_bench::main(args),
         Task::Libz(args) => libz::main(args),
         Task::Dropin(args) => dropin::main(args),
+        Task::Released => released::main(),
         Task::Fuzz(args) => fuzz::main(args),
     }
 }

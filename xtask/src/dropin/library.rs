@@ -8,10 +8,13 @@ use anyhow::{Result, ensure};
 use super::lab::Lab;
 use crate::libz::{self, SONAME, exports};
 
+const RELEASED_SYMBOLS: &str = include_str!("../../../capi/released-symbols.txt");
+
 pub fn check(lab: &Lab) -> Result<()> {
     let ours = lab.library.join(SONAME);
     compare_exports(lab, &ours)?;
     compile_header(lab)?;
+    compare_offsets(lab)?;
     compare_calls(lab)?;
     contain_panic(lab)?;
     if cfg!(target_arch = "x86_64") { refuse_high_byte_stores(lab, &ours) } else { Ok(()) }
@@ -26,13 +29,15 @@ fn exported(lab: &Lab, library: &Path) -> Result<BTreeSet<String>> {
 fn compare_exports(lab: &Lab, ours: &Path) -> Result<()> {
     let system = lab.stock("cc").arg(format!("-print-file-name={SONAME}")).text()?;
     let (system, exported) = (exported(lab, Path::new(system.trim()))?, exported(lab, ours)?);
-    // zlib 1.3.1 added no version node, so any that starts like this is later.
-    let (later, missing): (Vec<_>, Vec<_>) =
-        system.difference(&exported).partition(|name| name.contains("ZLIB_1.") && !name.contains("ZLIB_1.2."));
+    let is_later = |name: &&String| name.split_once("ZLIB_").is_some_and(|(_, version)| exports::is_later(version));
+    let (later, missing): (Vec<_>, Vec<_>) = system.difference(&exported).partition(is_later);
     ensure!(missing.is_empty(), "the system's zlib exports {missing:?}, and ours does not");
     if !later.is_empty() {
-        println!("note: the system's zlib is later than 1.3.1, and adds {later:?}");
+        println!("note: the system's zlib is later than ours, and adds {later:?}");
     }
+    let released = RELEASED_SYMBOLS.lines().filter(|line| !line.starts_with('#'));
+    let lost: Vec<_> = released.filter(|&name| !exported.contains(name)).collect();
+    ensure!(lost.is_empty(), "{lost:?} were released, and are no longer exported");
     let is_zlibs = |name: &str| {
         name.starts_with("ZLIB_") || exports::symbols().any(|symbol| name.split('@').next() == Some(symbol))
     };
@@ -70,6 +75,20 @@ fn compile_header(lab: &Lab) -> Result<()> {
         "none.c",
     ] {
         lab.stock("cc -fsyntax-only -Wall -Wextra -pedantic -Werror -I").arg(lab.library).args(options).run()?;
+    }
+    Ok(())
+}
+
+/// Code that uses offsets compiles to the same with our header as with the system's: to the same widths, and to calls of
+/// the same symbols. On x86-64, that is also tried for 32 bits, where the large-file macros matter.
+fn compare_offsets(lab: &Lab) -> Result<()> {
+    lab.write("offsets.c", include_str!("offsets.c"))?;
+    let machines: &[&str] = if cfg!(target_arch = "x86_64") { &["-m64", "-m32"] } else { &[""] };
+    let macros = ["", "-D_LARGEFILE64_SOURCE", "-D_FILE_OFFSET_BITS=64", "-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64"];
+    for options in machines.iter().flat_map(|machine| macros.map(|macros| format!("{machine} {macros}"))) {
+        let compile = || lab.stock("cc -O1 -S -o - offsets.c").args(&options);
+        let (expected, found) = (compile().text()?, compile().arg("-I").arg(lab.library).text()?);
+        ensure!(found == expected, "with {options}, zlib's header gives\n{expected}and ours\n{found}");
     }
     Ok(())
 }

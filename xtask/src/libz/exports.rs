@@ -23,3 +23,9 @@ pub fn version_script() -> String {
     }
     script
 }
+
+/// Whether `version`, such as 1.2.12, is above that of every node here.
+pub fn is_later(version: &str) -> bool {
+    let numbers = |version: &str| version.split('.').map_while(|part| part.parse().ok()).collect::<Vec<u32>>();
+    lines().filter_map(|(node, _)| node.strip_prefix("ZLIB_")).all(|ours| numbers(version) > numbers(ours))
+}
