@@ -1,5 +1,6 @@
 //! `cargo xtask dropin`: runs unmodified programs on the drop-in libz, and has stock zlib check what they wrote.
 
+mod crates;
 mod examples;
 mod gains;
 mod git;
@@ -41,6 +42,7 @@ pub struct Args {
 /// The slowest come first, so that the threads end together.
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Check {
+    Crates,
     Python,
     Java,
     Examples,
@@ -55,6 +57,7 @@ enum Check {
 impl Check {
     fn run(self, lab: &Lab, python: &Path) -> Result<()> {
         match self {
+            Self::Crates => crates::check(lab, python),
             Self::Python => programs::python(lab, python),
             Self::Java => programs::java(lab),
             Self::Examples => examples::check(lab),
@@ -70,6 +73,7 @@ impl Check {
     /// The Debian packages that it needs.
     fn packages(self) -> &'static str {
         match self {
+            Self::Crates => "git python3",
             Self::Python => "python3 libpython3.X-testsuite",
             Self::Java => "default-jdk-headless",
             Self::Examples => "zlib1g-dev gzip",
@@ -78,7 +82,7 @@ impl Check {
             Self::Git => "git",
             Self::Nginx => "nginx curl",
             Self::Rsync => "rsync",
-            Self::Library => "zlib1g-dev pkg-config binutils",
+            Self::Library => "zlib1g-dev pkg-config binutils libc6-dev-i386",
         }
     }
 }
