@@ -10,6 +10,8 @@ use super::combine::ADLER_MODULUS;
 
 /// Two vectors: the most for which a byte's distance from the end fits the signed weights.
 const ROW_LEN: usize = 128;
+/// Less than a vector is left to the AVX2 kernel, which has fewer lanes to add up at its end.
+pub(super) const MIN_LEN: usize = 64;
 /// The most that is summed between reductions.
 const MAX_RUN_LEN: usize = 512 * ROW_LEN;
 const _: () = assert!(MAX_RUN_LEN * 255 * (ROW_LEN - 1) <= i32::MAX as usize);

@@ -1,6 +1,8 @@
 //! The checksums of the zlib and gzip formats.
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod adler_avx2;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod adler_avx512;
 mod combine;
 
@@ -10,25 +12,35 @@ use self::combine::ADLER_MODULUS;
 use crate::Format;
 use hyflate_cpu::Cpu;
 
-/// Below this, a vector kernel takes longer to add up its lanes than a plain loop takes in all.
-const MIN_VECTOR_LEN: usize = 16;
+/// Below this, the kernels of `simd_adler32` have no whole vector to work on, and only cost their set-up.
+const MIN_VECTOR_LEN: usize = 32;
 
 /// Continues the Adler-32 `seed` over `data`. The checksum of no data is 1.
+#[inline]
 pub fn adler32(seed: u32, data: &[u8]) -> u32 {
     adler32_on(Cpu::detect(), seed, data)
 }
 
+#[inline]
 #[allow(unused_variables, reason = "only x86-64 has a choice")]
 fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    match (cpu.avx512(), cpu.avx2()) {
+        (Some(avx512), _) if data.len() >= adler_avx512::MIN_LEN => return adler_avx512::adler32(avx512, seed, data),
+        (_, Some(avx2)) if data.len() >= adler_avx2::PIECE_LEN => return adler_avx2::adler32(avx2, seed, data),
+        _ => {}
+    }
+    adler32_anywhere(seed, data)
+}
+
+/// The crate has kernels for NEON, WebAssembly and older x86.
+#[inline(never)]
+fn adler32_anywhere(seed: u32, data: &[u8]) -> u32 {
     if data.len() < MIN_VECTOR_LEN {
         let (sum, total) = data.iter().fold((seed & 0xffff, seed >> 16), |(sum, total), &byte| {
             (sum + u32::from(byte), total + sum + u32::from(byte))
         });
         return (total % ADLER_MODULUS) << 16 | (sum % ADLER_MODULUS);
-    }
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(avx512) = cpu.avx512() {
-        return adler_avx512::adler32(avx512, seed, data);
     }
     let mut hasher = simd_adler32::Adler32::from_checksum(seed);
     hasher.write(data);
@@ -55,6 +67,7 @@ impl Checksum {
         Self { format, cpu, value: u32::from(format == Format::Zlib) }
     }
 
+    #[inline]
     pub(crate) fn update(&mut self, data: &[u8]) {
         match self.format {
             Format::Raw => {}
@@ -65,5 +78,35 @@ impl Checksum {
 
     pub(crate) fn value(&self) -> u32 {
         self.value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn by_definition(seed: u32, data: &[u8]) -> u32 {
+        let (sum, total) = data.iter().fold((seed & 0xffff, seed >> 16), |(sum, total), &byte| {
+            let sum = (sum + u32::from(byte)) % ADLER_MODULUS;
+            (sum, (total + sum) % ADLER_MODULUS)
+        });
+        total << 16 | sum
+    }
+
+    #[test]
+    fn every_tier_gives_the_adler32_of_the_definition_at_the_edges_of_its_rows_and_runs() {
+        const LEN: usize = (1 << 18) + 99;
+        // The last two make the most, in either direction, of weights that are positive in one half of a row.
+        let halves = |high_half| (0..LEN).map(|at| if at / 32 % 2 == high_half { 0xff } else { 0 }).collect();
+        for data in [testkit::Rng::new(1).bytes(LEN), alloc::vec![0xff; LEN], halves(0), halves(1)] {
+            let near_runs =
+                [1 << 16, 1 << 17, 1 << 18].map(|run| [run - 1, run, run + 1, run + 15, run + 16, run + 99]);
+            for (len, seed) in (0..300).chain(near_runs.concat()).zip([1, 0xfff0_fff0].into_iter().cycle()) {
+                let expected = by_definition(seed, &data[..len]);
+                for cpu in Cpu::available() {
+                    assert_eq!(adler32_on(cpu, seed, &data[..len]), expected, "{len} bytes on {cpu:?}");
+                }
+            }
+        }
     }
 }
