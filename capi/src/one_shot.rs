@@ -5,8 +5,9 @@
 use core::ffi::{c_int, c_ulong};
 
 use allocator_api2::alloc::Global;
-use hyflate::{Cause, Compressor, Decompressor, Flush, Format, Pause, Status, compress_bound};
+use hyflate::{Cause, Decompressor, Flush, Format, Pause, Status, compress_bound};
 
+use crate::deflate::deflater::boxed_compressor;
 use crate::deflate::settings::{self, DEFAULT_MEMORY_LEVEL, MAX_WINDOW_BITS};
 use crate::inflate::inflater::{self, Step};
 use crate::state::contain;
@@ -42,7 +43,7 @@ pub unsafe extern "C" fn compress2_z(
     let work = || {
         let (input, output) = buffers?;
         let options = settings::options(level, MAX_WINDOW_BITS, DEFAULT_MEMORY_LEVEL, 0)?;
-        let Ok(mut compressor) = Compressor::new_in(options, &Global) else { return Some(Code::MemError) };
+        let Some(mut compressor) = boxed_compressor(options) else { return Some(Code::MemError) };
         let progress = compressor.compress(input, output, Flush::Finish).ok()?;
         *target_len = progress.written;
         Some(if progress.status == Status::Finished { Code::Ok } else { Code::BufError })

@@ -5,6 +5,8 @@
 use core::ffi::{c_int, c_ulong};
 use core::ptr;
 
+use allocator_api2::alloc::Global;
+use allocator_api2::boxed::Box;
 use allocator_api2::vec::Vec;
 use hyflate::{AllocatorRef, CompressOptions, Compressor, Flush, Format, Level, OutOfMemory, Status, Strategy};
 
@@ -37,6 +39,13 @@ struct Change {
     level: Level,
     strategy: Strategy,
     tuning: Option<Tuning>,
+}
+
+/// A compressor for the calls that have no stream. It is made out of line, so that its copies on the stack are gone
+/// before it runs.
+#[inline(never)]
+pub(crate) fn boxed_compressor(options: CompressOptions) -> Option<Box<Compressor>> {
+    Box::try_new(Compressor::new_in(options, &Global).ok()?).ok()
 }
 
 pub(super) struct Deflater {
@@ -119,6 +128,24 @@ impl Deflater {
         }
     }
 
+    /// Whether the stream has begun and not ended, with no settings waiting.
+    #[inline]
+    pub(super) fn is_under_way(&self) -> bool {
+        self.phase == Phase::Running && self.change.is_none()
+    }
+
+    /// [`Self::deflate`] for the call that a serialiser makes for every few bytes: the stream is under way, there is
+    /// input and room, and there is no flush.
+    #[inline]
+    pub(super) fn go_on(&mut self, stream: &mut z_stream, input: &[u8], output: &mut [u8]) -> Code {
+        let Ok(progress) = self.compressor.compress(input, output, Flush::None) else {
+            return stream.fail(Code::StreamError);
+        };
+        stream.advance(progress.consumed, progress.written);
+        self.end_call(stream, Flush::None);
+        Code::Ok
+    }
+
     #[inline]
     pub(super) fn deflate(&mut self, stream: &mut z_stream, input: &[u8], output: &mut [u8], flush: Flush) -> Code {
         if self.phase == Phase::Finishing && flush != Flush::Finish {
@@ -141,14 +168,19 @@ impl Deflater {
         }
         let Some(status) = self.compress(stream, input, output, flush) else { return stream.fail(Code::StreamError) };
         self.phase = if flush == Flush::Finish && stream.avail_in == 0 { Phase::Finishing } else { Phase::Running };
-        if stream.avail_out == 0 {
-            self.last_flush = None;
-        }
+        self.end_call(stream, flush);
+        if status == Status::Finished { Code::StreamEnd } else { Code::Ok }
+    }
+
+    #[inline]
+    fn end_call(&mut self, stream: &mut z_stream, flush: Flush) {
+        self.last_flush = (stream.avail_out > 0).then_some(flush);
         self.publish_checksum(stream);
-        if let (UNKNOWN_DATA_TYPE, Some(is_text)) = (stream.data_type, self.compressor.looks_like_text()) {
+        if stream.data_type == UNKNOWN_DATA_TYPE
+            && let Some(is_text) = self.compressor.looks_like_text()
+        {
             stream.data_type = is_text.into();
         }
-        if status == Status::Finished { Code::StreamEnd } else { Code::Ok }
     }
 
     #[inline]

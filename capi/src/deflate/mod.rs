@@ -1,7 +1,7 @@
 //! The `deflate` family.
 
 mod bound;
-mod deflater;
+pub(crate) mod deflater;
 pub(crate) mod settings;
 
 use core::ffi::{CStr, c_char, c_int, c_uint, c_ulong};
@@ -10,7 +10,7 @@ use hyflate::{CompressError, Flush, Format, GzipHeader};
 
 use self::deflater::{Deflater, Phase, Tuning};
 use self::settings::{DEFAULT_MEMORY_LEVEL, MAX_WINDOW_BITS};
-use crate::{Code, Z_DEFLATED, gz_header, raw, state, z_stream};
+use crate::{Code, Z_DEFLATED, Z_NO_FLUSH, gz_header, raw, state, z_stream};
 
 /// Starts a zlib stream with the default window and memory level.
 #[cfg_attr(export, unsafe(no_mangle))]
@@ -76,9 +76,11 @@ unsafe fn header_to_write<'a>(deflater: &Deflater) -> Option<GzipHeader<'a>> {
     }
 }
 
+/// All that `deflate` may have to do.
+///
 /// # Safety
 /// The crate's contract.
-#[inline]
+#[inline(never)]
 unsafe fn run(deflater: &mut Deflater, stream: &mut z_stream, flush: Flush) -> Code {
     // SAFETY: the caller's promise.
     let (buffers, header) = unsafe { (raw::buffers(stream), header_to_write(deflater)) };
@@ -93,9 +95,15 @@ unsafe fn run(deflater: &mut Deflater, stream: &mut z_stream, flush: Flush) -> C
 /// Compresses.
 #[cfg_attr(export, unsafe(no_mangle))]
 pub unsafe extern "C" fn deflate(stream: Option<&mut z_stream>, flush: c_int) -> Code {
-    let Some(flush) = settings::flush(flush) else { return Code::StreamError };
     // SAFETY: the crate's contract.
-    unsafe { state::call(stream, |deflater, stream| run(deflater, stream, flush)) }
+    unsafe {
+        state::call(stream, |deflater: &mut Deflater, stream| match raw::buffers(stream) {
+            Some((input @ [_, ..], output @ [_, ..])) if flush == Z_NO_FLUSH && deflater.is_under_way() => {
+                deflater.go_on(stream, input, output)
+            }
+            _ => settings::flush(flush).map_or(Code::StreamError, |flush| run(deflater, stream, flush)),
+        })
+    }
 }
 
 /// Frees the stream, and reports whether it was left unfinished.

@@ -97,6 +97,28 @@ impl gzFile_s {
         })
     }
 
+    /// The short cut past the gate for most short writes. Returns whether it took `data`.
+    #[inline]
+    pub(super) fn gather(&mut self, data: &[u8]) -> bool {
+        let Direction::Write(writer) = &mut self.direction else { return false };
+        let is_taken = self.channel.code() == Code::Ok && self.channel.skip == 0 && writer.gather(data);
+        if is_taken {
+            self.pos += data.len() as i64;
+        }
+        is_taken
+    }
+
+    /// The short cut for reads, which the `gzgetc` macro also takes: passes `len` bytes if they are ready, and returns
+    /// where they start.
+    #[inline]
+    pub(super) fn take_ready(&mut self, len: c_uint) -> Option<*const u8> {
+        self.have = self.have.checked_sub(len).filter(|_| len > 0)?;
+        self.pos += i64::from(len);
+        let start = self.next;
+        self.next = start.wrapping_add(len as usize);
+        Some(start)
+    }
+
     /// Completes and closes the file. For a reader, `Z_BUF_ERROR` says that it ended within a member.
     pub(super) fn close(mut self) -> Code {
         let code = self.enter(|channel, direction| {

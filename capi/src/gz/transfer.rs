@@ -19,6 +19,14 @@ fn total_len(channel: &mut Channel, size: usize, count: usize) -> Result<usize, 
 #[cfg_attr(export, unsafe(no_mangle))]
 pub unsafe extern "C" fn gzread(file: Option<&mut gzFile_s>, target: *mut c_void, len: c_uint) -> c_int {
     let Some(file) = file else { return -1 };
+    if !target.is_null()
+        && len <= c_int::MAX as c_uint
+        && let Some(ready) = file.take_ready(len)
+    {
+        // SAFETY: the file's buffer holds these bytes, and by the crate's contract the target has room for them.
+        unsafe { ready.copy_to_nonoverlapping(target.cast(), len as usize) };
+        return len as c_int;
+    }
     let read_len = file.reading(|reader, channel| {
         c_int::try_from(len).map_err(|_| channel.fail(Code::StreamError, c"request does not fit in an int"))?;
         // SAFETY: the crate's contract.
@@ -42,8 +50,17 @@ pub unsafe extern "C" fn gzfread(target: *mut c_void, size: usize, count: usize,
 /// Reads one byte, or returns -1.
 #[cfg_attr(export, unsafe(no_mangle))]
 pub extern "C" fn gzgetc(file: Option<&mut gzFile_s>) -> c_int {
+    let Some(file) = file else { return -1 };
+    // SAFETY: the file's buffer holds the byte.
+    file.take_ready(1).map_or_else(|| get_through_gate(file), |ready| unsafe { ready.read() }.into())
+}
+
+/// Out of line, and unable to unwind, so that the short cut needs no stack frame.
+#[cold]
+#[inline(never)]
+extern "C" fn get_through_gate(file: &mut gzFile_s) -> c_int {
     let mut byte = [0];
-    let read_len = file.and_then(|file| file.reading(|reader, channel| reader.read(channel, &mut byte)));
+    let read_len = file.reading(|reader, channel| reader.read(channel, &mut byte));
     if read_len == Some(1) { byte[0].into() } else { -1 }
 }
 
@@ -81,10 +98,14 @@ pub unsafe extern "C" fn gzgets(file: Option<&mut gzFile_s>, target: *mut c_char
 #[cfg_attr(export, unsafe(no_mangle))]
 pub unsafe extern "C" fn gzwrite(file: Option<&mut gzFile_s>, source: *const c_void, len: c_uint) -> c_int {
     let Some(file) = file else { return 0 };
+    // SAFETY: the crate's contract. A length that is too long to be true is not used.
+    let data = c_int::try_from(len).ok().map(|_| unsafe { raw::bytes(source.cast(), len as usize) });
+    if data.flatten().is_some_and(|data| file.gather(data)) {
+        return len as c_int;
+    }
     let written = file.writing(|writer, channel| {
-        c_int::try_from(len).map_err(|_| channel.fail(Code::DataError, c"requested length does not fit in int"))?;
-        // SAFETY: the crate's contract.
-        writer.write(channel, unsafe { raw::bytes(source.cast(), len as usize) }.ok_or(Failed)?)
+        let data = data.ok_or_else(|| channel.fail(Code::DataError, c"requested length does not fit in int"))?;
+        writer.write(channel, data.ok_or(Failed)?)
     });
     written.map_or(0, |()| len as c_int)
 }
@@ -109,8 +130,15 @@ pub unsafe extern "C" fn gzfwrite(
 /// Writes one byte, and returns it, or -1.
 #[cfg_attr(export, unsafe(no_mangle))]
 pub extern "C" fn gzputc(file: Option<&mut gzFile_s>, byte: c_int) -> c_int {
-    let byte = byte as u8;
-    file.and_then(|file| file.writing(|writer, channel| writer.write(channel, &[byte]))).map_or(-1, |()| byte.into())
+    let (Some(file), byte) = (file, byte as u8) else { return -1 };
+    if file.gather(&[byte]) { byte.into() } else { put_through_gate(file, byte) }
+}
+
+/// Apart for the same reason as [`get_through_gate`].
+#[cold]
+#[inline(never)]
+extern "C" fn put_through_gate(file: &mut gzFile_s, byte: u8) -> c_int {
+    file.writing(|writer, channel| writer.write(channel, &[byte])).map_or(-1, |()| byte.into())
 }
 
 /// Writes a string without its zero, and returns its length, or -1.
@@ -118,6 +146,9 @@ pub extern "C" fn gzputc(file: Option<&mut gzFile_s>, byte: c_int) -> c_int {
 pub unsafe extern "C" fn gzputs(file: Option<&mut gzFile_s>, text: *const c_char) -> c_int {
     // SAFETY: the crate's contract.
     let Some((file, text)) = file.zip(unsafe { raw::text(text) }) else { return -1 };
+    if file.gather(text.to_bytes()) {
+        return text.count_bytes() as c_int;
+    }
     let len = file.writing(|writer, channel| {
         let len = c_int::try_from(text.count_bytes());
         let len = len.map_err(|_| channel.fail(Code::StreamError, c"string length does not fit in int"))?;

@@ -2,12 +2,13 @@
 
 #![forbid(unsafe_code)]
 
-use allocator_api2::alloc::Global;
+use allocator_api2::boxed::Box;
 use hyflate::{CompressOptions, Compressor, Flush, Format, Level, MemoryLevel, Status, Strategy};
 
 use super::channel::{Channel, Failed};
 use super::mode::Mode;
 use crate::Code;
+use crate::deflate::deflater::boxed_compressor;
 use crate::deflate::settings::DEFAULT_MEMORY_LEVEL;
 
 /// From this length on, a call of the compressor costs little beside the bytes themselves.
@@ -58,6 +59,16 @@ impl Writer {
             (channel.position, channel.skip) = (channel.position + len, channel.skip - len);
         }
         Ok(())
+    }
+
+    /// Takes a short write that needs nothing but a copy, and returns whether it did.
+    #[inline]
+    pub(super) fn gather(&mut self, data: &[u8]) -> bool {
+        let fits = data.len() <= MAX_GATHERED_WRITE && data.len() <= self.gathered.capacity() - self.gathered.len();
+        if fits {
+            self.gathered.extend_from_slice(data);
+        }
+        fits
     }
 
     pub(super) fn write(&mut self, channel: &mut Channel, mut data: &[u8]) -> Result<(), Failed> {
@@ -114,7 +125,7 @@ fn put(encoder: Option<&mut Encoder>, channel: &mut Channel, data: &mut &[u8], f
 
 /// Compresses into a buffer, which goes to the file when it is full and at each flush.
 struct Encoder {
-    compressor: Compressor,
+    compressor: Box<Compressor>,
     buffer: Vec<u8>,
     filled: usize,
     /// Whether a member has just been completed. The next begins only if more data comes.
@@ -123,7 +134,7 @@ struct Encoder {
 
 impl Encoder {
     fn new(channel: &mut Channel, options: CompressOptions) -> Result<Self, Failed> {
-        let compressor = Compressor::new_in(options, &Global).map_err(|_| channel.out_of_memory())?;
+        let compressor = boxed_compressor(options).ok_or_else(|| channel.out_of_memory())?;
         Ok(Self { compressor, buffer: channel.buffer()?, filled: 0, between_members: false })
     }
 

@@ -46,7 +46,7 @@ fn compare_contents(paths: &[Scratch; 2]) {
 fn write_step(choices: &mut Choices, files: &mut [File; 2], paths: &[Scratch; 2]) {
     let (data, number) = (choices.data(40_000), choices.int(-1..=300));
     match choices.below(10) {
-        0 => _ = agree(files, |file| file.put_byte(number)),
+        0 => _ = agree(files, |file| data.iter().map(|_| file.put_byte(number)).collect::<Vec<_>>()),
         1 => _ = agree(files, |file| file.write_text(c"a line\n")),
         2 => _ = agree(files, |file| file.write_items(&data, number.max(0) as usize)),
         3 => {
@@ -64,6 +64,10 @@ fn write_step(choices: &mut Choices, files: &mut [File; 2], paths: &[Scratch; 2]
             agree(files, |file| file.seek(offset, whence));
         }
         6 => _ = agree(files, |file| (file.read(1), file.get_byte(), file.rewind(), file.seek(-1, SEEK_SET))),
+        7 => {
+            let piece_len = 1 + choices.size(300);
+            agree(files, |file| data.chunks(piece_len).map(|piece| file.write(piece)).collect::<Vec<_>>());
+        }
         _ => _ = agree(files, |file| file.write(&data)),
     }
 }
