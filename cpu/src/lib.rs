@@ -18,8 +18,26 @@ extern crate std;
 #[doc(hidden)]
 pub mod vector;
 
+use core::cmp::Ordering;
+
+cfg_if::cfg_if! {
+    // Some x86-64 targets may not ask the CPU, or may not touch its vector registers.
+    if #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(any(miri, target_env = "sgx"))))] {
+        mod x86;
+        use x86::best_tier;
+    } else {
+        #[inline]
+        fn best_tier() -> Tier {
+            vector::BUILT_IN
+        }
+    }
+}
+
 /// An instruction set that hyflate has kernels for. Results never depend on it, only speed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+///
+/// Tiers are ordered by the width of their vectors: `Portable`, `Simd128`, `Neon`, `Avx2`, `Avx512`. So a limit of
+/// `Avx512` is no limit on any machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Tier {
     /// Plain Rust, a machine word at a time.
@@ -28,6 +46,31 @@ pub enum Tier {
     Avx2,
     /// [`Tier::Avx2`] with AVX-512 F, BW, CD, DQ, VL, VBMI, VBMI2 and VNNI, and VPCLMULQDQ: Ice Lake, Zen 4 and later.
     Avx512,
+    /// aarch64 with NEON, which every such machine with an operating system has.
+    Neon,
+    /// WebAssembly, if built with `-C target-feature=+simd128`.
+    Simd128,
+}
+
+impl Ord for Tier {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rank = |tier| match tier {
+            Self::Portable => 0,
+            Self::Simd128 => 1,
+            Self::Neon => 2,
+            Self::Avx2 => 3,
+            Self::Avx512 => 4,
+        };
+        u8::cmp(&rank(*self), &rank(*other))
+    }
+}
+
+impl PartialOrd for Tier {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// A [`Tier`] that this machine supports.
@@ -55,12 +98,17 @@ impl Cpu {
     /// The best tier of this machine that is not above `limit`.
     #[inline]
     pub fn at_most(limit: Tier) -> Self {
-        Self(best_tier().min(limit))
+        match (best_tier(), limit) {
+            (best, _) if best <= limit => Self(best),
+            (Tier::Avx512, Tier::Avx2) => Self(Tier::Avx2),
+            _ => Self::PORTABLE,
+        }
     }
 
     /// Every tier of this machine, the portable one first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Tier::Portable, Tier::Avx2, Tier::Avx512].into_iter().filter(|&tier| tier <= best_tier()).map(Self)
+        let tiers = [Tier::Portable, Tier::Simd128, Tier::Neon, Tier::Avx2, Tier::Avx512];
+        tiers.into_iter().map(Self).filter(|&cpu| Self::at_most(cpu.0) == cpu)
     }
 
     /// The tier's name.
@@ -72,13 +120,13 @@ impl Cpu {
     /// Proof of AVX2, if this tier includes it.
     #[inline]
     pub fn avx2(self) -> Option<Avx2> {
-        (self.0 >= Tier::Avx2).then_some(Avx2(()))
+        matches!(self.0, Tier::Avx2 | Tier::Avx512).then_some(Avx2(()))
     }
 
     /// Proof of AVX-512, if this tier includes it.
     #[inline]
     pub fn avx512(self) -> Option<Avx512> {
-        (self.0 >= Tier::Avx512).then_some(Avx512(()))
+        (self.0 == Tier::Avx512).then_some(Avx512(()))
     }
 }
 
@@ -157,16 +205,4 @@ macro_rules! for_avx512 {
         #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,avx512vnni")]
         $function
     )*};
-}
-
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(any(miri, target_env = "sgx"))))]
-mod x86;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(any(miri, target_env = "sgx"))))]
-use x86::best_tier;
-
-/// Also for x86-64 targets that may not ask the CPU, or may not touch its vector registers.
-#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2", not(any(miri, target_env = "sgx")))))]
-#[inline]
-fn best_tier() -> Tier {
-    Tier::Portable
 }

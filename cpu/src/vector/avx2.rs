@@ -9,7 +9,8 @@ use core::arch::x86_64::*;
 
 use crate::Avx2;
 
-use super::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ};
+use super::memory::{Plain, read, write};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ};
 
 const LANES: usize = 8;
 
@@ -23,6 +24,11 @@ static LANE_LISTS: [u64; 256] = {
     lists
 };
 
+// SAFETY: any bits make a vector, and it has no padding.
+unsafe impl Plain for __m128i {}
+// SAFETY: likewise.
+unsafe impl Plain for __m256i {}
+
 #[derive(Clone, Copy)]
 pub struct Lanes(__m256i);
 
@@ -34,11 +40,9 @@ by_intrinsic! { Lanes by count: Shl::shl = _mm256_sll_epi32, Shr::shr = _mm256_s
 
 impl Lanes {
     #[inline(always)]
-    fn store_set(self, set: u8, to: &mut [u32]) -> usize {
-        let list = LANE_LISTS[usize::from(set)] as i64;
+    fn indices(self) -> __m256i {
         // SAFETY: registers only.
-        Self(unsafe { _mm256_permutevar8x32_epi32(self.0, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(list))) }).store(to);
-        set.count_ones() as usize
+        unsafe { _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7) }
     }
 }
 
@@ -47,7 +51,7 @@ impl Vector for Lanes {
 
     by_intrinsic! {
         shl_each = _mm256_sllv_epi32, shr_each = _mm256_srlv_epi32,
-        min = _mm256_min_epi32, max = _mm256_max_epi32, max_unsigned = _mm256_max_epu32,
+        min = _mm256_min_epi32, max = _mm256_max_epi32, min_unsigned = _mm256_min_epu32, max_unsigned = _mm256_max_epu32,
         equals = _mm256_cmpeq_epi32, exceeds = _mm256_cmpgt_epi32,
     }
 
@@ -105,9 +109,31 @@ impl Vector for Lanes {
     }
 
     #[inline(always)]
+    fn swap_lanes(self, distance: usize) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            _mm256_permutevar8x32_epi32(self.0, _mm256_xor_si256(self.indices(), _mm256_set1_epi32(distance as i32)))
+        })
+    }
+
+    #[inline(always)]
+    fn min_or_max(self, other: Self, bit: usize) -> Self {
+        // SAFETY: registers only.
+        let bit = Self(unsafe { _mm256_set1_epi32(bit as i32) });
+        Self::select((Self(self.indices()) & bit).equals(bit), self.max_unsigned(other), self.min_unsigned(other))
+    }
+
+    #[inline(always)]
+    fn store_set(self, set: u64, to: &mut [u32]) -> usize {
+        let list = LANE_LISTS[set as u8 as usize] as i64;
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_permutevar8x32_epi32(self.0, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(list))) }).store(to);
+        (set as u8).count_ones() as usize
+    }
+
+    #[inline(always)]
     fn store(self, to: &mut [u32]) {
-        // SAFETY: the slice is a vector long.
-        unsafe { _mm256_storeu_si256(to[..LANES].as_mut_ptr().cast(), self.0) }
+        write(self.0, to);
     }
 
     #[inline(always)]
@@ -118,8 +144,9 @@ impl Vector for Lanes {
             let (low, high) = (_mm256_unpacklo_epi32(before.0, self.0), _mm256_unpackhi_epi32(before.0, self.0));
             // Packing leaves two bits for each lane. The second, which stands for `self`, is always set.
             let sets = _mm256_movemask_epi8(_mm256_packs_epi32(mask.0, mask.0)) as u32 | 0xaaaa_aaaa;
-            count += Self(_mm256_permute2x128_si256::<0x20>(low, high)).store_set(sets as u8, to);
-            count += Self(_mm256_permute2x128_si256::<0x31>(low, high)).store_set((sets >> 16) as u8, &mut to[count..]);
+            count += Self(_mm256_permute2x128_si256::<0x20>(low, high)).store_set(sets.into(), to);
+            count +=
+                Self(_mm256_permute2x128_si256::<0x31>(low, high)).store_set((sets >> 16).into(), &mut to[count..]);
         }
         count
     }
@@ -156,26 +183,25 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn load(self, from: &[u32]) -> Lanes {
-        // SAFETY: the slice is as long as the load.
-        Lanes(unsafe { _mm256_loadu_si256(from[..LANES].as_ptr().cast()) })
+        Lanes(read(from))
     }
 
     #[inline(always)]
     fn load_u16(self, from: &[u16]) -> Lanes {
-        // SAFETY: the slice is as long as the load.
-        Lanes(unsafe { _mm256_cvtepu16_epi32(_mm_loadu_si128(from[..LANES].as_ptr().cast())) })
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm256_cvtepu16_epi32(read(from)) })
     }
 
     #[inline(always)]
     fn load_u8(self, from: &[u8]) -> Lanes {
-        // SAFETY: the slice is as long as the load.
-        Lanes(unsafe { _mm256_cvtepu8_epi32(_mm_loadl_epi64(from[..LANES].as_ptr().cast())) })
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(read::<_, u64>(from) as i64)) })
     }
 
     #[inline(always)]
     fn load_byte_pairs(self, from: &[u8]) -> Lanes {
-        // SAFETY: the slice is as long as the load.
-        Lanes(unsafe { _mm256_cvtepu16_epi32(_mm_loadu_si128(from[..2 * LANES].as_ptr().cast())) })
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm256_cvtepu16_epi32(read(from)) })
     }
 
     #[inline(always)]
@@ -321,7 +347,7 @@ impl Isa for Avx2 {
                 _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(reached, entered), own)) as u32
             };
             for (part, set) in parts.into_iter().zip(visited.to_le_bytes()) {
-                count += part.store_set(set, &mut items[count..]);
+                count += part.store_set(set.into(), &mut items[count..]);
             }
         }
         (at, count)
@@ -331,8 +357,8 @@ impl Isa for Avx2 {
 /// The first 16 bytes of `from`, in both halves.
 #[inline(always)]
 fn twice(_: Avx2, from: &[u8]) -> __m256i {
-    // SAFETY: the slice is as long as the load.
-    unsafe { _mm256_broadcastsi128_si256(_mm_loadu_si128(from[..16].as_ptr().cast())) }
+    // SAFETY: registers only.
+    unsafe { _mm256_broadcastsi128_si256(read(from)) }
 }
 
 /// A bit for each of 32 bytes that is the same at both places.
@@ -353,4 +379,178 @@ fn equal_bits(_: Avx2, a: &[u8; 64], b: &[u8; 64]) -> u64 {
     // SAFETY: each half of each array is as long as the load.
     let half = |at: usize| u64::from(unsafe { equal_bytes(a[at..].as_ptr(), b[at..].as_ptr()) });
     half(32) << 32 | half(0)
+}
+
+#[derive(Clone, Copy)]
+pub struct ShortLanes(__m256i);
+
+impl Shorts for ShortLanes {
+    by_intrinsic! {
+        add = _mm256_add_epi16, sub = _mm256_sub_epi16, and = _mm256_and_si256, or = _mm256_or_si256,
+        saturating_add = _mm256_adds_epu16, saturating_sub = _mm256_subs_epu16,
+        min = _mm256_min_epu16, max = _mm256_max_epu16, equals = _mm256_cmpeq_epi16, exceeds = _mm256_cmpgt_epi16,
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
+        Self(Lanes::select(Lanes(mask.0), Lanes(if_set.0), Lanes(if_clear.0)).0)
+    }
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_sll_epi16(self.0, _mm_cvtsi32_si128(count as i32)) })
+    }
+
+    #[inline(always)]
+    fn float_top(self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            let zero = _mm256_setzero_si256();
+            let (low, high) = (Lanes(_mm256_unpacklo_epi16(self.0, zero)), Lanes(_mm256_unpackhi_epi16(self.0, zero)));
+            _mm256_packs_epi32((low.float_bits() >> 22).0, (high.float_bits() >> 22).0)
+        })
+    }
+
+    #[inline(always)]
+    fn double_bits(mask: Self) -> u32 {
+        // SAFETY: registers only.
+        unsafe { _mm256_movemask_epi8(mask.0) as u32 }
+    }
+
+    #[inline(always)]
+    fn bits_of_halves(mask: Self) -> [u8; 2] {
+        // SAFETY: registers only.
+        let bits = unsafe { _mm256_movemask_epi8(_mm256_packs_epi16(mask.0, _mm256_setzero_si256())) };
+        [bits as u8, (bits >> 16) as u8]
+    }
+
+    #[inline(always)]
+    fn least(self) -> u16 {
+        // SAFETY: registers only.
+        unsafe {
+            let both = _mm_min_epu16(_mm256_castsi256_si128(self.0), _mm256_extracti128_si256::<1>(self.0));
+            _mm_cvtsi128_si32(_mm_minpos_epu16(both)) as u16
+        }
+    }
+
+    #[inline(always)]
+    fn after(self, before: Self) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe { _mm256_alignr_epi8::<14>(self.0, _mm256_permute2x128_si256::<0x20>(before.0, self.0)) })
+    }
+
+    #[inline(always)]
+    fn later_in_halves(self, count: usize) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            match count {
+                1 => _mm256_slli_si256::<2>(self.0),
+                2 => _mm256_slli_si256::<4>(self.0),
+                _ => _mm256_slli_si256::<8>(self.0),
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn halves(self) -> [[u16; 8]; 2] {
+        read(&[self.0])
+    }
+
+    #[inline(always)]
+    fn store_joined(self, high: Self, sets: [u8; 2], to: &mut [u32]) -> [usize; 2] {
+        // SAFETY: registers only.
+        unsafe {
+            let (low, high) = (_mm256_unpacklo_epi16(self.0, high.0), _mm256_unpackhi_epi16(self.0, high.0));
+            let count = Lanes(_mm256_permute2x128_si256::<0x20>(low, high)).store_set(sets[0].into(), to);
+            [count, Lanes(_mm256_permute2x128_si256::<0x31>(low, high)).store_set(sets[1].into(), &mut to[count..])]
+        }
+    }
+
+    #[inline(always)]
+    fn first_reaching(self, values: Self, wanted: &[u8; 16], missing: u8) -> [[u8; 16]; 2] {
+        // SAFETY: registers only.
+        unsafe {
+            let (zero, wanted) = (_mm256_setzero_si256(), _mm256_broadcastsi128_si256(read(wanted)));
+            let (rising, mut lane) = (_mm256_packs_epi16(self.0, zero), zero);
+            for step in [4, 2, 1] {
+                let reached = _mm256_shuffle_epi8(rising, _mm256_or_si256(lane, _mm256_set1_epi8(step - 1)));
+                lane =
+                    _mm256_or_si256(lane, _mm256_and_si256(_mm256_cmpgt_epi8(wanted, reached), _mm256_set1_epi8(step)));
+            }
+            let is_missing = _mm256_cmpgt_epi8(wanted, _mm256_shuffle_epi8(rising, lane));
+            let found = _mm256_shuffle_epi8(_mm256_packus_epi16(values.0, zero), lane);
+            read(&[_mm256_blendv_epi8(found, _mm256_set1_epi8(missing as i8), is_missing)])
+        }
+    }
+}
+
+impl Narrow for Avx2 {
+    type Shorts = ShortLanes;
+
+    #[inline(always)]
+    fn load_shorts(self, from: &[u16]) -> ShortLanes {
+        ShortLanes(read(from))
+    }
+
+    #[inline(always)]
+    fn load_half(self, from: &[u16; 8]) -> ShortLanes {
+        // SAFETY: registers only.
+        ShortLanes(unsafe { _mm256_zextsi128_si256(read(from)) })
+    }
+
+    #[inline(always)]
+    fn splat_short(self, value: u16) -> ShortLanes {
+        // SAFETY: registers only.
+        ShortLanes(unsafe { _mm256_set1_epi16(value as i16) })
+    }
+
+    #[inline(always)]
+    fn widen(self, from: &[u8; SHORT_LANES]) -> ShortLanes {
+        // SAFETY: registers only.
+        ShortLanes(unsafe { _mm256_cvtepu8_epi16(read(from)) })
+    }
+
+    #[inline(always)]
+    fn look_up_bytes(self, table: &[u8; 32], indices: &[u8; SHORT_LANES]) -> ShortLanes {
+        let ([low, high], indices): ([__m128i; 2], _) = (read(table), read(indices));
+        // SAFETY: registers only.
+        ShortLanes(unsafe {
+            let (low, high) = (_mm_shuffle_epi8(low, indices), _mm_shuffle_epi8(high, indices));
+            _mm256_cvtepu8_epi16(_mm_blendv_epi8(low, high, _mm_slli_epi16::<3>(indices)))
+        })
+    }
+
+    #[inline(always)]
+    fn first_greatest(self, values: &[u16; 8]) -> (u16, usize) {
+        // SAFETY: registers only.
+        let least = unsafe { _mm_cvtsi128_si32(_mm_minpos_epu16(_mm_xor_si128(read(values), _mm_set1_epi16(-1)))) };
+        (!(least as u16), (least >> 16) as usize)
+    }
+
+    #[inline(always)]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
+        let [a, b, c, d]: [__m256i; 4] = read(table);
+        // SAFETY: registers only.
+        Lanes(unsafe {
+            let (eights, sixteens) = (_mm256_castsi256_ps((index << 28).0), _mm256_castsi256_ps((index << 27).0));
+            let (a, b) = (_mm256_permutevar8x32_epi32(a, index.0), _mm256_permutevar8x32_epi32(b, index.0));
+            let (c, d) = (_mm256_permutevar8x32_epi32(c, index.0), _mm256_permutevar8x32_epi32(d, index.0));
+            let low = _mm256_blendv_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b), eights);
+            let high = _mm256_blendv_ps(_mm256_castsi256_ps(c), _mm256_castsi256_ps(d), eights);
+            _mm256_castps_si256(_mm256_blendv_ps(low, high, sixteens))
+        })
+    }
+
+    #[inline(always)]
+    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
+        // SAFETY: registers only.
+        unsafe {
+            let evens = Lanes(_mm256_set1_epi64x(u32::MAX.into()));
+            let even = (fields[0] & evens) | Lanes(_mm256_sllv_epi64((fields[1] & evens).0, (lens[0] & evens).0));
+            let odd = _mm256_sllv_epi64(_mm256_srli_epi64::<32>(fields[1].0), _mm256_srli_epi64::<32>(lens[0].0));
+            let odd = _mm256_or_si256(_mm256_srli_epi64::<32>(fields[0].0), odd);
+            write(_mm256_or_si256(even.0, _mm256_sllv_epi64(odd, (lens[1] & evens).0)), to);
+        }
+    }
 }

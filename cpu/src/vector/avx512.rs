@@ -45,12 +45,20 @@ by_intrinsic! { Lanes:
 }
 by_intrinsic! { Lanes by count: Shl::shl = _mm512_sll_epi32, Shr::shr = _mm512_srl_epi32 }
 
+impl Lanes {
+    #[inline(always)]
+    fn indices(self) -> __m512i {
+        // SAFETY: registers only.
+        unsafe { _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15) }
+    }
+}
+
 impl Vector for Lanes {
     type Mask = __mmask16;
 
     by_intrinsic! {
         shl_each = _mm512_sllv_epi32, shr_each = _mm512_srlv_epi32,
-        min = _mm512_min_epi32, max = _mm512_max_epi32, max_unsigned = _mm512_max_epu32,
+        min = _mm512_min_epi32, max = _mm512_max_epi32, min_unsigned = _mm512_min_epu32, max_unsigned = _mm512_max_epu32,
     }
 
     #[inline(always)]
@@ -119,6 +127,30 @@ impl Vector for Lanes {
     fn last(self) -> Self {
         // SAFETY: registers only.
         Self(unsafe { _mm512_permutexvar_epi32(_mm512_set1_epi32(15), self.0) })
+    }
+
+    #[inline(always)]
+    fn swap_lanes(self, distance: usize) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            _mm512_permutexvar_epi32(_mm512_xor_si512(self.indices(), _mm512_set1_epi32(distance as i32)), self.0)
+        })
+    }
+
+    #[inline(always)]
+    fn min_or_max(self, other: Self, bit: usize) -> Self {
+        // SAFETY: registers only.
+        Self(unsafe {
+            let upper = _mm512_test_epi32_mask(self.indices(), _mm512_set1_epi32(bit as i32));
+            _mm512_mask_max_epu32(self.min_unsigned(other).0, upper, self.0, other.0)
+        })
+    }
+
+    #[inline(always)]
+    fn store_set(self, set: u64, to: &mut [u32]) -> usize {
+        // SAFETY: registers only.
+        Self(unsafe { _mm512_mask_compress_epi32(self.0, set as u16, self.0) }).store(to);
+        (set as u16).count_ones() as usize
     }
 
     #[inline(always)]

@@ -2,26 +2,84 @@
 //!
 //! An [`Isa`] makes vectors, and holds the few steps that have no common form. No result depends on the number of lanes.
 //!
+//! To add an instruction set, write one file and name it below. One with 128-bit registers needs only the
+//! instructions that `paired` lists.
+//!
 //! This module is internal to hyflate, and may change in any release.
 
 #![allow(missing_docs, reason = "a method named as an operation does that in each lane")]
 
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
+use crate::{Cpu, Tier};
+
 mod portable;
+mod shorts;
 #[cfg(test)]
 mod tests;
 
 pub use portable::Portable;
+pub use shorts::{Narrow, SHORT_LANES, Shorts};
 
 pub use crate::with_isa;
 
+// `Basic` is the instruction set that nearly every machine of the target has, and `Wide` the best that any has.
 cfg_if::cfg_if! {
     if #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] {
         #[macro_use]
         mod by_intrinsic;
+        mod memory;
         mod avx2;
         mod avx512;
+        pub use crate::{Avx2 as Basic, Avx512 as Wide};
+        pub const BUILT_IN: Tier = Tier::Portable;
+        const PROOFS: (Basic, Wide) = (Basic(()), Wide(()));
+    } else if #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", not(miri)))] {
+        #[macro_use]
+        mod by_intrinsic;
+        mod memory;
+        mod neon;
+        mod paired;
+        pub type Basic = paired::Paired<neon::Neon>;
+        pub type Wide = Basic;
+        pub const BUILT_IN: Tier = Tier::Neon;
+        const PROOFS: (Basic, Wide) = (Basic::PROOF, Basic::PROOF);
+    } else if #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))] {
+        #[macro_use]
+        mod by_intrinsic;
+        mod memory;
+        mod paired;
+        mod simd128;
+        pub type Basic = paired::Paired<simd128::Simd128>;
+        pub type Wide = Basic;
+        pub const BUILT_IN: Tier = Tier::Simd128;
+        const PROOFS: (Basic, Wide) = (Basic::PROOF, Basic::PROOF);
+    } else {
+        pub use {Portable as Basic, Portable as Wide};
+        pub const BUILT_IN: Tier = Tier::Portable;
+        const PROOFS: (Basic, Wide) = (Portable, Portable);
+    }
+}
+
+/// The basic instruction set, unless `cpu` is the portable tier. A kernel that gains little from wider vectors uses
+/// this in place of [`with_isa`], and is compiled once less.
+#[inline(always)]
+pub fn basic(cpu: Cpu) -> Option<Basic> {
+    (cpu.tier() != Tier::Portable).then_some(PROOFS.0)
+}
+
+/// The wide instruction set, if `cpu` has one beyond the basic.
+#[inline(always)]
+pub fn wide(cpu: Cpu) -> Option<Wide> {
+    (Wide::LANES > Basic::LANES && cpu.tier() == Tier::Avx512).then_some(PROOFS.1)
+}
+
+/// [`Cpu::run`] without a form for the wide instruction set. Mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub fn run_basic<R>(cpu: Cpu, task: impl FnOnce() -> R) -> R {
+    match basic(cpu) {
+        Some(isa) if BUILT_IN == Tier::Portable => Isa::run(isa, task),
+        _ => Portable.run(task),
     }
 }
 
@@ -30,15 +88,10 @@ cfg_if::cfg_if! {
 #[macro_export]
 macro_rules! with_isa {
     ($cpu:expr, |$isa:ident| $body:expr) => {
-        match ($cpu.avx512(), $cpu.avx2()) {
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            (Some($isa), _) => $body,
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            (_, Some($isa)) => $body,
-            _ => {
-                let $isa = $crate::vector::Portable;
-                $body
-            }
+        match ($crate::vector::wide($cpu), $crate::vector::basic($cpu), $crate::vector::Portable) {
+            (Some($isa), ..) => $body,
+            (_, Some($isa), _) => $body,
+            (.., $isa) => $body,
         }
     };
 }
@@ -75,6 +128,7 @@ pub trait Vector:
     fn min(self, other: Self) -> Self;
     /// The signed maximum.
     fn max(self, other: Self) -> Self;
+    fn min_unsigned(self, other: Self) -> Self;
     fn max_unsigned(self, other: Self) -> Self;
     /// The bits of the float of each lane, which must be at most 2^24, so that the float is exact.
     fn float_bits(self) -> Self;
@@ -94,12 +148,32 @@ pub trait Vector:
     fn running_max(self) -> Self;
     /// The last lane, in every lane.
     fn last(self) -> Self;
+    /// Lane `i` gets the value of lane `i ^ distance`.
+    fn swap_lanes(self, distance: usize) -> Self;
+    /// The unsigned minimum in the lanes whose number lacks `bit`, and the maximum in the others.
+    fn min_or_max(self, other: Self, bit: usize) -> Self;
+
+    /// The first lane.
+    #[inline(always)]
+    fn first(self) -> u32 {
+        lanes_of(self)[0]
+    }
 
     /// Writes all lanes to the start of `to`.
     fn store(self, to: &mut [u32]);
+    /// Writes a vector that starts with the lanes whose bits are in `set`, and counts those.
+    fn store_set(self, set: u64, to: &mut [u32]) -> usize;
     /// Writes each lane of `self`, preceded by that of `before` where `mask` is set, and counts what it wrote. It may
     /// change two vectors' worth of `to`.
     fn store_after(self, before: Self, mask: Self::Mask, to: &mut [u32]) -> usize;
+}
+
+/// The lanes of `vector`, and zeros after them.
+#[inline(always)]
+fn lanes_of(vector: impl Vector) -> [u32; MAX_LANES] {
+    let mut lanes = [0; MAX_LANES];
+    vector.store(&mut lanes);
+    lanes
 }
 
 /// The masks of an instruction set.
@@ -109,6 +183,8 @@ pub type Mask<S> = <<S as Isa>::V as Vector>::Mask;
 pub trait Isa: Copy {
     type V: Vector;
     const LANES: usize;
+    /// Whether [`Vector::shl_each`] and [`Vector::shr_each`] are one instruction, and not one for each lane.
+    const SHIFTS_EACH_LANE: bool = true;
 
     /// Runs `task`, compiled for this instruction set. Mark the closure `#[inline(always)]`.
     fn run<R>(self, task: impl FnOnce() -> R) -> R;
@@ -184,7 +260,12 @@ pub trait Isa: Copy {
     }
 
     /// Fills `to` with `item(0)` to `item(7)`, which are called in that order.
-    fn store_eight(self, to: &mut [u16; 8], item: impl FnMut(usize) -> u16);
+    #[inline(always)]
+    fn store_eight(self, to: &mut [u16; 8], mut item: impl FnMut(usize) -> u16) {
+        for (at, to) in to.iter_mut().enumerate() {
+            *to = item(at);
+        }
+    }
 
     /// How many bytes at the end are equal.
     fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize;
@@ -198,7 +279,10 @@ pub trait Isa: Copy {
     /// Follows the steps, which are the bits `STEP_MASK` of `items[start..start + BLOCK_LEN]`, each at least 1, from the item
     /// `at`, which lies in that block. Moves those that it visits to `items[count..]`, where `count <= start`, and
     /// returns the new `at` and `count`. It may change all up to the end of the block.
-    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize);
+    #[inline(always)]
+    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
+        follow_each::<STEP_MASK>(items, start + BLOCK_LEN, at, count)
+    }
 }
 
 /// Follows the steps of `items` from the first until `end` is reached, and moves those that it visits to the start.

@@ -5,7 +5,6 @@
 use core::array::from_fn;
 use std::vec::Vec;
 
-use crate::{Cpu, Tier};
 use testkit::Rng;
 
 use super::*;
@@ -17,12 +16,12 @@ type Operation<'a, V> = &'a dyn Fn(V, V) -> V;
 macro_rules! assert_same_everywhere {
     (|$isa:ident, $rng:ident| $body:expr) => {
         for seed in 0..200 {
-            let run = |tier| {
-                let (cpu, $rng) = (Cpu::at_most(tier), &mut Rng::new(seed));
+            let run = |cpu: Cpu| {
+                let $rng = &mut Rng::new(seed);
                 with_isa!(cpu, |$isa| $body)
             };
-            for tier in [Tier::Avx2, Tier::Avx512] {
-                assert_eq!(run(tier), run(Tier::Portable), "{tier:?}, seed {seed}");
+            for cpu in Cpu::available().skip(1) {
+                assert_eq!(run(cpu), run(Cpu::PORTABLE), "{cpu:?}, seed {seed}");
             }
         }
     };
@@ -41,7 +40,7 @@ fn by_vectors<S: Isa>(_: S, mut step: impl FnMut(usize) -> S::V) -> Block {
 }
 
 fn arithmetic<S: Isa>(isa: S, a: &Block, b: &Block) -> Vec<Block> {
-    let operations: [Operation<S::V>; 10] = [
+    let operations: [Operation<S::V>; 14] = [
         &|a, b| (a + b) ^ (a - b),
         &|a, b| (a * b) | (a & b),
         &|a, b| (a << 7) ^ (b >> 9),
@@ -49,6 +48,10 @@ fn arithmetic<S: Isa>(isa: S, a: &Block, b: &Block) -> Vec<Block> {
         &|a, b| a.shr_each(b & isa.splat(31)),
         &|a, b| a.min(b) - a.max(b),
         &|a, b| a.max_unsigned(b),
+        &|a, b| a.min_unsigned(b),
+        &|a, b| a.min_or_max(b, 1),
+        &|a, b| a.min_or_max(b, 2),
+        &|a, _| a.swap_lanes(1) + a.swap_lanes(2) * a.swap_lanes(3),
         &|a, _| (a >> 8).float_bits(),
         &|a, b| S::V::select(a.exceeds(b) | a.equals(b), a, isa.splat(5)),
         &|a, b| S::V::select(a.differs(b) & b.exceeds(isa.splat(3)), a, b),
@@ -71,10 +74,14 @@ fn across_lanes<S: Isa>(isa: S, values: &[u32], others: &Block) -> (Vec<Block>, 
         best = so_far.last();
         so_far
     }));
-    let (mut woven, mut count) = ([0; 2 * BLOCK_LEN], 0);
+    let (mut woven, mut count) = ([0; 3 * BLOCK_LEN], 0);
     for at in (0..BLOCK_LEN).step_by(S::LANES) {
         count += load(at).store_after(other(at), load(at).exceeds(other(at)), &mut woven[count..]);
     }
+    for at in (0..BLOCK_LEN).step_by(S::LANES) {
+        count += load(at).store_set(S::V::bits(load(at).exceeds(other(at))), &mut woven[count..]);
+    }
+    assert_eq!(load(0).first(), values[0]);
     (blocks, isa.block_bits(|at| load(at).exceeds(other(at))), woven[..count].into())
 }
 
@@ -112,7 +119,7 @@ fn is_transposed<S: Isa>(isa: S) -> bool {
 
 #[test]
 fn transposing_swaps_rows_and_lanes() {
-    for cpu in [Tier::Portable, Tier::Avx2, Tier::Avx512].map(Cpu::at_most) {
+    for cpu in Cpu::available() {
         assert!(with_isa!(cpu, |isa| is_transposed(isa)), "{:?}", cpu.tier());
     }
 }
@@ -156,4 +163,64 @@ fn paths_are_followed_alike() {
         let (end, count) = follow_all::<_, 0x1ff>(isa, &mut items, 1 + rng.below(512));
         (end, items[..count].to_vec())
     });
+}
+
+fn shorts<S: Narrow>(isa: S, rng: &mut Rng) -> Vec<Vec<u32>> {
+    let values = block(rng).map(|value| (value >> (value % 17)) as u16);
+    let (a, b) = (isa.load_shorts(&values), isa.load_shorts(&values[SHORT_LANES..]));
+    let (table, bytes): ([u8; 32], [u8; SHORT_LANES]) =
+        (from_fn(|at| values[at] as u8), from_fn(|_| rng.below(32) as u8));
+    let (mask, small) = (a.exceeds(b), a.min(isa.splat_short(300)));
+    let rising = [1, 2, 4].iter().fold(small, |most, &by| most.max(most.later_in_halves(by)));
+    let vectors = [
+        a.add(b).sub(a.and(b)).or(a.shl(9)),
+        a.saturating_add(b).saturating_sub(a.shl(1)),
+        S::Shorts::select(mask, a.min(b), a.max(b).float_top()),
+        a.equals(a.min(b)),
+        a.after(isa.splat_short(b.least())),
+        rising,
+        isa.widen(&bytes),
+        isa.look_up_bytes(&table, &bytes),
+        isa.load_half(values.first_chunk().unwrap()),
+    ];
+    let mut results: Vec<Vec<u32>> =
+        vectors.map(|vector| vector.halves().concat().into_iter().map(u32::from).collect()).into();
+    let mut joined = [0; SHORT_LANES];
+    let [low, high] = a.store_joined(b, S::Shorts::bits_of_halves(mask), &mut joined);
+    let (greatest, place) = isa.first_greatest(&small.halves()[0]);
+    let reached = rising.first_reaching(isa.widen(&bytes), &from_fn(|at| values[32 + at] as u8 % 128), 99);
+    results.push(joined[..low + high].into());
+    results.push([low as u32, S::Shorts::double_bits(mask), greatest.into(), place as u32].into());
+    results.push(reached.concat().into_iter().map(u32::from).collect());
+    results
+}
+
+fn words<S: Narrow>(isa: S, rng: &mut Rng) -> (Block, [u64; BLOCK_LEN / 2]) {
+    let (a, b, mut joined) = (block(rng), block(rng), [0; BLOCK_LEN / 2]);
+    let lens: Block = from_fn(|_| rng.below(32) as u32);
+    for at in (0..BLOCK_LEN).step_by(S::LANES) {
+        let (fields, len) = ([isa.load(&a[at..]), isa.load(&b[at..])], isa.load(&lens[at..]));
+        isa.store_concatenated(fields, [len, len + (fields[0] & isa.splat(31))], &mut joined[at / 2..]);
+    }
+    (by_vectors(isa, |at| isa.look_up_words(a.first_chunk().unwrap(), isa.load(&lens[at..]))), joined)
+}
+
+#[test]
+fn the_steps_of_the_basic_instruction_set_are_the_portable_ones() {
+    let Some(isa) = basic(Cpu::detect()) else { return };
+    for seed in 0..1000 {
+        assert_eq!(shorts(isa, &mut Rng::new(seed)), shorts(Portable, &mut Rng::new(seed)), "seed {seed}");
+        assert_eq!(words(isa, &mut Rng::new(seed)), words(Portable, &mut Rng::new(seed)), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_limit_gives_the_best_tier_of_this_machine_that_is_not_above_it() {
+    let tiers = [Tier::Portable, Tier::Simd128, Tier::Neon, Tier::Avx2, Tier::Avx512];
+    assert!(tiers.is_sorted_by(|a, b| a < b));
+    for limit in tiers {
+        assert_eq!(Some(Cpu::at_most(limit)), Cpu::available().filter(|cpu| cpu.tier() <= limit).last());
+    }
+    assert_eq!(Cpu::at_most(Tier::Avx512), Cpu::detect());
+    assert!(Cpu::detect().tier() >= BUILT_IN);
 }

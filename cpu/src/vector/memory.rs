@@ -1,0 +1,40 @@
+//! Moves registers to and from slices of integers.
+
+#![allow(unsafe_code)]
+
+/// A type that is nothing but its bits.
+///
+/// # Safety
+/// It must have no padding, and any bits must make a value of it.
+pub unsafe trait Plain: Copy {}
+
+// SAFETY: any bits make an integer, and it has no padding.
+unsafe impl Plain for u8 {}
+// SAFETY: likewise.
+unsafe impl Plain for u16 {}
+// SAFETY: likewise.
+unsafe impl Plain for u32 {}
+// SAFETY: likewise.
+unsafe impl Plain for u64 {}
+// SAFETY: an array has nothing between its items.
+unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
+
+/// An access to its field is a plain load or store even in an unoptimised build, where `read_unaligned` is several calls.
+#[repr(C, packed)]
+struct Unaligned<T>(T);
+
+/// The `R` at the start of `from`, which must be long enough.
+#[inline(always)]
+pub fn read<T: Plain, R: Plain>(from: &[T]) -> R {
+    assert!(from.len() >= const { size_of::<R>().div_ceil(size_of::<T>()) });
+    // SAFETY: the slice is long enough, and both types are plain.
+    unsafe { (*(from as *const [T] as *const Unaligned<R>)).0 }
+}
+
+/// Puts `value` at the start of `to`, which must be long enough.
+#[inline(always)]
+pub fn write<T: Plain, R: Plain>(value: R, to: &mut [T]) {
+    assert!(to.len() >= const { size_of::<R>().div_ceil(size_of::<T>()) });
+    // SAFETY: the slice is long enough, and both types are plain.
+    unsafe { (*(to as *mut [T] as *mut Unaligned<R>)).0 = value }
+}

@@ -1,0 +1,503 @@
+//! Vectors of eight lanes, for any instruction set with 128-bit registers.
+//!
+//! A vector is two registers, which halves what a kernel spends on loops and bounds. Such an instruction set is part of
+//! the target, so it needs no proof at run time.
+
+#![allow(unsafe_code)]
+
+use core::marker::PhantomData;
+use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
+
+use super::memory::{Plain, read, write};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, lanes_of};
+
+const LANES: usize = 8;
+
+/// Declares methods that take two registers and give one.
+macro_rules! binary {
+    ($($name:ident)*) => {$(fn $name(self, other: Self) -> Self;)*};
+}
+
+/// A little-endian register of 16 bytes. The number in a name is the bits of a lane, and an `s` means signed.
+pub trait Register: Plain {
+    /// See [`Isa::SHIFTS_EACH_LANE`].
+    const SHIFTS_EACH_LANE: bool;
+
+    binary!(and or xor);
+    binary!(add_32 sub_32 mul_32 min_32 max_32 min_s32 max_s32 equals_32 exceeds_s32);
+    binary!(add_16 sub_16 saturating_add_16 saturating_sub_16 min_16 max_16 equals_16 exceeds_s16);
+    binary!(equals_8 exceeds_s8);
+    // A count is less than the bits of a lane. That of a 64-bit lane is its low half.
+    binary!(shl_each_32 shr_each_32 shl_each_64);
+    // The lanes of the low or of the high halves of both, by turns.
+    binary!(zip_low_8 zip_high_8 zip_low_16 zip_high_16 zip_low_32 zip_high_32 zip_low_64 zip_high_64);
+    // The lanes of both, which must be positive and fit, in half the bits.
+    binary!(narrow_16 narrow_32);
+    // The bytes of `self` at those of `other`, and zero for an index past the end.
+    binary!(shuffle);
+
+    fn splat_32(value: u32) -> Self;
+    fn splat_16(value: u16) -> Self;
+    fn shl_32(self, count: u32) -> Self;
+    fn shr_32(self, count: u32) -> Self;
+    fn shl_16(self, count: u32) -> Self;
+    /// See [`Vector::float_bits`].
+    fn float_bits(self) -> Self;
+    fn least_16(self) -> u16;
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self;
+    /// The 16 bytes from byte `FIRST` on, of `self` followed by `next`.
+    fn ahead<const FIRST: i32>(self, next: Self) -> Self;
+    /// [`Self::shuffle`] for a table of 32 bytes. An index past the end must be at least 128.
+    fn shuffle_two(table: [Self; 2], indices: Self) -> Self;
+    /// See [`Narrow::look_up_words`].
+    fn look_up_words(table: &[u32; 32], index: Self) -> Self;
+
+    /// A bit for each 32-bit lane of two masks.
+    fn bits_32(masks: [Self; 2]) -> u8;
+    /// A bit for each 16-bit lane of a mask.
+    fn bits_16(self) -> u8;
+    /// A bit for each byte of two masks.
+    fn bits_8(masks: [Self; 2]) -> u32;
+    /// [`Self::bits_8`] four times.
+    fn four_bits_8(masks: [[Self; 2]; 4], to: &mut [u32; 4]);
+    /// How many bytes at the start of `N` masks are set. `N` is 2 or 4.
+    fn leading_set<const N: usize>(masks: [Self; N]) -> usize;
+    /// How many bytes at their end are set.
+    fn trailing_set(masks: [Self; 4]) -> usize;
+}
+
+/// The instruction set whose registers are `R`.
+#[derive(Clone, Copy)]
+pub struct Paired<R>(PhantomData<R>);
+
+impl<R> Paired<R> {
+    pub(super) const PROOF: Self = Self(PhantomData);
+}
+
+#[derive(Clone, Copy)]
+pub struct Lanes<R>([R; 2]);
+
+#[derive(Clone, Copy)]
+pub struct ShortLanes<R>([R; 2]);
+
+/// Implements methods of two vectors by one instruction on each register.
+macro_rules! by_register {
+    ($($name:ident = $instruction:ident),* $(,)?) => {$(
+        #[inline(always)]
+        fn $name(self, other: Self) -> Self {
+            Self([self.0[0].$instruction(other.0[0]), self.0[1].$instruction(other.0[1])])
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($operator:ident::$name:ident = $instruction:ident),*) => {$(
+        impl<R: Register> $operator for Lanes<R> {
+            type Output = Self;
+            by_register!($name = $instruction);
+        }
+    )*};
+    (by count: $($operator:ident::$name:ident = $instruction:ident),*) => {$(
+        impl<R: Register> $operator<u32> for Lanes<R> {
+            type Output = Self;
+            #[inline(always)]
+            fn $name(self, count: u32) -> Self {
+                Self([self.0[0].$instruction(count), self.0[1].$instruction(count)])
+            }
+        }
+    )*};
+}
+
+operators! { Add::add = add_32, Sub::sub = sub_32, Mul::mul = mul_32 }
+operators! { BitAnd::bitand = and, BitOr::bitor = or, BitXor::bitxor = xor }
+operators! { by count: Shl::shl = shl_32, Shr::shr = shr_32 }
+
+/// The indices that make [`Register::shuffle`] pick these 32-bit lanes.
+const fn picking(lanes: [u32; 4]) -> [u32; 4] {
+    const fn bytes(lane: u32) -> u32 {
+        lane * 0x0404_0404 + 0x0302_0100
+    }
+    [bytes(lanes[0]), bytes(lanes[1]), bytes(lanes[2]), bytes(lanes[3])]
+}
+
+/// For each set of four lanes, the indices that move them to the front, and their number.
+static PACKINGS: ([[u32; 4]; 16], [u8; 16]) = {
+    let (mut orders, mut counts, mut set) = ([[0; 4]; 16], [0; 16], 0);
+    while set < 16 {
+        let (mut lanes, mut rest) = ([0; 4], set);
+        while rest != 0 {
+            lanes[counts[set] as usize] = rest.trailing_zeros();
+            counts[set] += 1;
+            rest &= rest - 1;
+        }
+        orders[set] = picking(lanes);
+        set += 1;
+    }
+    (orders, counts)
+};
+
+/// [`Vector::store_set`] for one register, and the low four bits of `set`.
+#[inline(always)]
+fn store_four<R: Register>(lanes: R, set: u64, to: &mut [u32]) -> usize {
+    write(lanes.shuffle(read(&PACKINGS.0[set as usize % 16])), to);
+    // The minimum shows the compiler that later stores are within bounds.
+    usize::from(PACKINGS.1[set as usize % 16]).min(4)
+}
+
+impl<R: Register> Vector for Lanes<R> {
+    type Mask = Self;
+
+    by_register! {
+        shl_each = shl_each_32, shr_each = shr_each_32, equals = equals_32, exceeds = exceeds_s32,
+        min = min_s32, max = max_s32, min_unsigned = min_32, max_unsigned = max_32,
+    }
+
+    #[inline(always)]
+    fn float_bits(self) -> Self {
+        Self([self.0[0].float_bits(), self.0[1].float_bits()])
+    }
+
+    #[inline(always)]
+    fn differs(self, other: Self) -> Self {
+        self.equals(other) ^ Self([R::splat_32(!0); 2])
+    }
+
+    #[inline(always)]
+    fn bits(mask: Self) -> u64 {
+        R::bits_32(mask.0).into()
+    }
+
+    #[inline(always)]
+    fn select(Self(mask): Self, Self(if_set): Self, Self(if_clear): Self) -> Self {
+        Self([R::select(mask[0], if_set[0], if_clear[0]), R::select(mask[1], if_set[1], if_clear[1])])
+    }
+
+    #[inline(always)]
+    fn ahead(self, next: Self, count: usize) -> Self {
+        let ([a, b], [c, d]) = (self.0, next.0);
+        Self(match count {
+            1 => [a.ahead::<4>(b), b.ahead::<4>(c)],
+            2 => [a.ahead::<8>(b), b.ahead::<8>(c)],
+            4 => [b, c],
+            _ => [b.ahead::<12>(c), c.ahead::<12>(d)],
+        })
+    }
+
+    #[inline(always)]
+    fn running_max(self) -> Self {
+        let zero = R::splat_32(0);
+        let twos = self.max_unsigned(Self([zero.ahead::<12>(self.0[0]), self.0[0].ahead::<12>(self.0[1])]));
+        let [low, high] = twos.max_unsigned(Self([zero.ahead::<8>(twos.0[0]), twos.0[0].ahead::<8>(twos.0[1])])).0;
+        Self([low, high.max_32(low)])
+    }
+
+    #[inline(always)]
+    fn last(self) -> Self {
+        Self([self.0[1].shuffle(read(&picking([3; 4]))); 2])
+    }
+
+    #[inline(always)]
+    fn swap_lanes(self, distance: usize) -> Self {
+        let (low, high, near) = (self.0[distance / 4], self.0[1 - distance / 4], distance as u32 % 4);
+        let order = read(&picking([near, near ^ 1, near ^ 2, near ^ 3]));
+        Self(if near == 0 { [low, high] } else { [low.shuffle(order), high.shuffle(order)] })
+    }
+
+    #[inline(always)]
+    fn min_or_max(self, other: Self, bit: usize) -> Self {
+        let (min, max) = (self.min_unsigned(other), self.max_unsigned(other));
+        match bit {
+            1 => Self::select(Self([read(&[0, !0u32, 0, !0]); 2]), max, min),
+            2 => Self::select(Self([read(&[0, 0, !0u32, !0]); 2]), max, min),
+            _ => Self([min.0[0], max.0[1]]),
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, to: &mut [u32]) {
+        write(self.0, to);
+    }
+
+    #[inline(always)]
+    fn store_set(self, set: u64, to: &mut [u32]) -> usize {
+        let to = &mut to[..LANES];
+        let count = store_four(self.0[0], set, to);
+        count + store_four(self.0[1], set >> 4, &mut to[count..])
+    }
+
+    #[inline(always)]
+    fn store_after(self, before: Self, mask: Self, to: &mut [u32]) -> usize {
+        let (to, mut count) = (&mut to[..2 * LANES], 0);
+        // Two bits for each lane. The second, which stands for `self`, is always set.
+        let halves = u16::from_le_bytes([mask.0[0].bits_16(), mask.0[1].bits_16()]);
+        let sets = u64::from(halves | 0xaaaa);
+        for half in 0..2 {
+            let (before, own, sets) = (before.0[half], self.0[half], sets >> (8 * half));
+            count += store_four(before.zip_low_32(own), sets, &mut to[count..]);
+            count += store_four(before.zip_high_32(own), sets >> 4, &mut to[count..]);
+        }
+        count
+    }
+}
+
+/// A mask for each register's worth of bytes, of those that are the same in both.
+#[inline(always)]
+fn equal_bytes<R: Register, const N: usize>(a: &[u8], b: &[u8]) -> [R; N] {
+    let (mut masks, others): ([R; N], [R; N]) = (read(a), read(b));
+    for at in 0..N {
+        masks[at] = masks[at].equals_8(others[at]);
+    }
+    masks
+}
+
+#[inline(always)]
+fn widen_8<R: Register>(bytes: R) -> [R; 2] {
+    [bytes.zip_low_8(R::splat_32(0)), bytes.zip_high_8(R::splat_32(0))]
+}
+
+#[inline(always)]
+fn widen_16<R: Register>(shorts: R) -> Lanes<R> {
+    Lanes([shorts.zip_low_16(R::splat_32(0)), shorts.zip_high_16(R::splat_32(0))])
+}
+
+#[inline(always)]
+fn transpose_four<R: Register>([a, b, c, d]: [R; 4]) -> [R; 4] {
+    let (ab_low, ab_high, cd_low, cd_high) = (a.zip_low_32(b), a.zip_high_32(b), c.zip_low_32(d), c.zip_high_32(d));
+    [ab_low.zip_low_64(cd_low), ab_low.zip_high_64(cd_low), ab_high.zip_low_64(cd_high), ab_high.zip_high_64(cd_high)]
+}
+
+impl<R: Register> Isa for Paired<R> {
+    type V = Lanes<R>;
+    const LANES: usize = LANES;
+    const SHIFTS_EACH_LANE: bool = R::SHIFTS_EACH_LANE;
+
+    /// A function of its own keeps each kernel's registers and stack apart from those of the others.
+    #[inline(never)]
+    fn run<T>(self, task: impl FnOnce() -> T) -> T {
+        task()
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> Lanes<R> {
+        Lanes([R::splat_32(value); 2])
+    }
+
+    #[inline(always)]
+    fn load(self, from: &[u32]) -> Lanes<R> {
+        Lanes(read(from))
+    }
+
+    #[inline(always)]
+    fn load_u16(self, from: &[u16]) -> Lanes<R> {
+        widen_16(read(from))
+    }
+
+    #[inline(always)]
+    fn load_u8(self, from: &[u8]) -> Lanes<R> {
+        widen_16(widen_8::<R>(read(&[read::<_, u64>(from), 0]))[0])
+    }
+
+    #[inline(always)]
+    fn load_byte_pairs(self, from: &[u8]) -> Lanes<R> {
+        widen_16(read(from))
+    }
+
+    #[inline(always)]
+    fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes<R> {
+        let bytes: R = read(from);
+        let low = read(&[0u8, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6]);
+        let high = read(&[4u8, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10]);
+        Lanes([bytes.shuffle(low), bytes.shuffle(high)])
+    }
+
+    #[inline(always)]
+    fn look_up_32(self, table: &[u8; 32], index: Lanes<R>) -> Lanes<R> {
+        // An index past the end makes the other three bytes of each lane zero.
+        let (table, [low, high]) = (read(table), (index & self.splat(31) | self.splat(0xffff_ff00)).0);
+        Lanes([R::shuffle_two(table, low), R::shuffle_two(table, high)])
+    }
+
+    #[inline(always)]
+    fn look_up_256(self, table: &[u8; 256], index: Lanes<R>) -> Lanes<R> {
+        let lanes = lanes_of(index);
+        let entry = |lane: usize| table[(lanes[lane] >> 24) as usize];
+        self.load_u8(&[entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6), entry(7)])
+    }
+
+    #[inline(always)]
+    unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes<R> {
+        // SAFETY: the caller vouches for the indices.
+        let entry = |lane: usize| unsafe { *table.get_unchecked(indices[lane] as usize) };
+        self.load(&[entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6), entry(7)])
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: &mut [Lanes<R>; MAX_LANES]) {
+        let quarter = |row: usize, half: usize| {
+            transpose_four([rows[row].0[half], rows[row + 1].0[half], rows[row + 2].0[half], rows[row + 3].0[half]])
+        };
+        let [a, b, c, d] = [quarter(0, 0), quarter(4, 0), quarter(0, 1), quarter(4, 1)];
+        for row in 0..4 {
+            (rows[row], rows[row + 4]) = (Lanes([a[row], b[row]]), Lanes([c[row], d[row]]));
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn compare<const SPAN: usize>(
+        self,
+        own: *const u8,
+        far: *const u8,
+        sources: &[u16; BLOCK_LEN],
+        masks: &mut [u32; BLOCK_LEN],
+    ) {
+        for (group, masks) in masks.as_chunks_mut().0.iter_mut().enumerate() {
+            let equal = |at: usize| {
+                let places = [own.wrapping_add(SPAN * at), far.wrapping_add(SPAN * at + usize::from(sources[at]))];
+                // SAFETY: the caller vouches for 32 bytes at both places.
+                unsafe { equal_bytes::<R, 2>(&*places[0].cast::<[u8; 32]>(), &*places[1].cast::<[u8; 32]>()) }
+            };
+            R::four_bits_8([equal(4 * group), equal(4 * group + 1), equal(4 * group + 2), equal(4 * group + 3)], masks);
+        }
+    }
+
+    #[inline(always)]
+    fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        R::trailing_set(equal_bytes(a, b))
+    }
+
+    #[inline(always)]
+    fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
+        R::leading_set::<4>(equal_bytes(a, b))
+    }
+
+    #[inline(always)]
+    fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize {
+        R::leading_set::<2>(equal_bytes(a, b))
+    }
+}
+
+impl<R: Register> Shorts for ShortLanes<R> {
+    by_register! {
+        add = add_16, sub = sub_16, saturating_add = saturating_add_16, saturating_sub = saturating_sub_16,
+        and = and, or = or, min = min_16, max = max_16, equals = equals_16, exceeds = exceeds_s16,
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
+        Self(Lanes::select(Lanes(mask.0), Lanes(if_set.0), Lanes(if_clear.0)).0)
+    }
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        Self([self.0[0].shl_16(count), self.0[1].shl_16(count)])
+    }
+
+    #[inline(always)]
+    fn float_top(self) -> Self {
+        let ([a, b], [c, d]) = ((widen_16(self.0[0]).float_bits() >> 22).0, (widen_16(self.0[1]).float_bits() >> 22).0);
+        Self([a.narrow_32(b), c.narrow_32(d)])
+    }
+
+    #[inline(always)]
+    fn double_bits(mask: Self) -> u32 {
+        R::bits_8(mask.0)
+    }
+
+    #[inline(always)]
+    fn bits_of_halves(mask: Self) -> [u8; 2] {
+        [mask.0[0].bits_16(), mask.0[1].bits_16()]
+    }
+
+    #[inline(always)]
+    fn least(self) -> u16 {
+        self.0[0].min_16(self.0[1]).least_16()
+    }
+
+    #[inline(always)]
+    fn after(self, before: Self) -> Self {
+        Self([before.0[0].ahead::<14>(self.0[0]), self.0[0].ahead::<14>(self.0[1])])
+    }
+
+    #[inline(always)]
+    fn later_in_halves(self, count: usize) -> Self {
+        let (zero, [low, high]) = (R::splat_32(0), self.0);
+        Self(match count {
+            1 => [zero.ahead::<14>(low), zero.ahead::<14>(high)],
+            2 => [zero.ahead::<12>(low), zero.ahead::<12>(high)],
+            _ => [zero.ahead::<8>(low), zero.ahead::<8>(high)],
+        })
+    }
+
+    #[inline(always)]
+    fn halves(self) -> [[u16; 8]; 2] {
+        read(&self.0)
+    }
+
+    #[inline(always)]
+    fn store_joined(self, high: Self, sets: [u8; 2], to: &mut [u32]) -> [usize; 2] {
+        let ([a, b], [c, d]) = (self.0, high.0);
+        let count = Lanes([a.zip_low_16(c), a.zip_high_16(c)]).store_set(sets[0].into(), to);
+        [count, Lanes([b.zip_low_16(d), b.zip_high_16(d)]).store_set(sets[1].into(), &mut to[count..])]
+    }
+
+    #[inline(always)]
+    fn first_reaching(self, values: Self, wanted: &[u8; 16], missing: u8) -> [[u8; 16]; 2] {
+        let (splat, wanted) = (|byte: u8| R::splat_16(u16::from(byte) * 0x0101), read::<_, R>(wanted));
+        let rising = self.min(Self([R::splat_16(127); 2])).0;
+        let (rising, values) = (rising[0].narrow_16(rising[1]), values.0[0].narrow_16(values.0[1]));
+        let mut lanes = [splat(0), splat(8)];
+        for lane in &mut lanes {
+            for step in [4, 2, 1] {
+                *lane = lane.or(wanted.exceeds_s8(rising.shuffle(lane.or(splat(step - 1)))).and(splat(step)));
+            }
+            *lane = R::select(wanted.exceeds_s8(rising.shuffle(*lane)), splat(missing), values.shuffle(*lane));
+        }
+        read(&lanes)
+    }
+}
+
+impl<R: Register> Narrow for Paired<R> {
+    type Shorts = ShortLanes<R>;
+
+    #[inline(always)]
+    fn load_shorts(self, from: &[u16]) -> ShortLanes<R> {
+        ShortLanes(read(from))
+    }
+
+    #[inline(always)]
+    fn load_half(self, from: &[u16; 8]) -> ShortLanes<R> {
+        ShortLanes([read(from), R::splat_32(0)])
+    }
+
+    #[inline(always)]
+    fn splat_short(self, value: u16) -> ShortLanes<R> {
+        ShortLanes([R::splat_16(value); 2])
+    }
+
+    #[inline(always)]
+    fn widen(self, from: &[u8; SHORT_LANES]) -> ShortLanes<R> {
+        ShortLanes(widen_8(read(from)))
+    }
+
+    #[inline(always)]
+    fn look_up_bytes(self, table: &[u8; 32], indices: &[u8; SHORT_LANES]) -> ShortLanes<R> {
+        ShortLanes(widen_8(R::shuffle_two(read(table), read(indices))))
+    }
+
+    #[inline(always)]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes<R>) -> Lanes<R> {
+        Lanes([R::look_up_words(table, index.0[0]), R::look_up_words(table, index.0[1])])
+    }
+
+    #[inline(always)]
+    fn store_concatenated(self, fields: [Lanes<R>; 2], lens: [Lanes<R>; 2], to: &mut [u64]) {
+        let (zero, to) = (R::splat_32(0), &mut to[..LANES / 2]);
+        for half in 0..2 {
+            let (first, second) = (fields[0].0[half], fields[1].0[half]);
+            let (start, end) = (lens[0].0[half], lens[1].0[half]);
+            let low = first.zip_low_32(zero).or(second.zip_low_32(zero).shl_each_64(start.zip_low_32(zero)));
+            let high = first.zip_high_32(zero).or(second.zip_high_32(zero).shl_each_64(start.zip_high_32(zero)));
+            write(low.zip_low_64(high).or(low.zip_high_64(high).shl_each_64(end)), &mut to[2 * half..]);
+        }
+    }
+}
