@@ -1,38 +1,41 @@
-//! The steps of a search that have a vector form, with the portable form that defines them.
+//! The steps of a search that have a vector form, with the scalar form that defines them.
 
 #![forbid(unsafe_code)]
 
 use core::array::from_fn;
 use core::hint::select_unpredictable;
 
-use super::input::PROBE_LEN;
 use super::matches::{Batch, Recorder};
 use crate::token::{MAX_MATCH, MIN_MATCH};
+use crate::vector::{Narrow, Portable};
+
+/// The bytes that are compared at once.
+pub(crate) const PROBE_LEN: usize = 32;
 
 /// The candidates that the tables give for one position.
-pub(super) const CANDIDATES: usize = 8;
+pub(crate) const CANDIDATES: usize = 8;
 
 /// Their lengths or their distances.
-pub(super) type Candidates = [u16; CANDIDATES];
+pub(crate) type Candidates = [u16; CANDIDATES];
 
 /// The first of some consecutive positions.
 #[derive(Clone, Copy)]
-pub(super) struct Start {
-    pub(super) at: usize,
-    pub(super) number: u16,
+pub(crate) struct Start {
+    pub(crate) at: usize,
+    pub(crate) number: u16,
     /// How far back it may copy from. Each later position reaches one byte farther, up to `max_reach`.
-    pub(super) reach: u16,
-    pub(super) max_reach: u16,
+    pub(crate) reach: u16,
+    pub(crate) max_reach: u16,
 }
 
 /// The lengths of a position's candidates, as far as they are known without reading more bytes.
-pub(super) struct Settled {
-    pub(super) lens: Candidates,
+pub(crate) struct Settled {
+    pub(crate) lens: Candidates,
     /// Bits 2n and 2n + 1 are set if candidate n may be longer.
-    pub(super) open: u32,
+    pub(crate) open: u32,
 }
 
-pub(super) trait SearchKernel {
+pub(crate) trait SearchKernel {
     /// How many of the first bytes are the same.
     fn common_len(&self, a: &[u8; PROBE_LEN], b: &[u8; PROBE_LEN]) -> usize;
 
@@ -58,7 +61,7 @@ pub(super) trait SearchKernel {
 }
 
 /// Works a word at a time.
-pub(super) struct Words;
+pub(crate) struct Words;
 
 impl SearchKernel for Words {
     #[inline(always)]
@@ -113,10 +116,7 @@ impl SearchKernel for Words {
 
     #[inline(always)]
     fn longest(&self, lens: &Candidates) -> (u16, usize) {
-        const LANES: u16 = CANDIDATES as u16;
-        let ranks: [i16; CANDIDATES] = from_fn(|lane| (lens[lane] * LANES + (LANES - 1 - lane as u16)) as i16);
-        let best = ranks.into_iter().fold(0, i16::max) as u16;
-        (best / LANES, usize::from(LANES - 1 - best % LANES))
+        Portable.first_greatest(lens)
     }
 
     #[inline(always)]

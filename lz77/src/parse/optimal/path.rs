@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 use crate::Histogram;
+use crate::find::optimal::matches::{Match, Matches};
 use crate::token::{DISTANCE_SLOTS, MAX_MATCH, MIN_MATCH, NO_DISTANCE, length_symbol};
 
 const LEN_BITS: u32 = 9;
@@ -48,6 +49,17 @@ impl Step {
     #[inline(always)]
     pub fn distance_symbol(self) -> usize {
         usize::from(self.0 >> LEN_BITS) % DISTANCE_SLOTS
+    }
+}
+
+impl Matches {
+    /// The distance of a match that the parser took at position `at`.
+    #[inline]
+    pub fn distance(&self, at: usize, step: Step) -> usize {
+        let fits = |found: &&Match| usize::from(found.symbol()) == step.distance_symbol();
+        let found = self.list(at).iter().rfind(fits).expect("the parser takes only matches that were found");
+        assert!(found.len() >= step.covered_len(), "the parser takes no more of a match than was found");
+        found.distance()
     }
 }
 

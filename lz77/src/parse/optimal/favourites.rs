@@ -8,11 +8,12 @@
 
 use core::ops::Range;
 
-use super::input::Input;
-use super::kernel::Words;
-use super::matches::{EMPTY_ROW, LANES, Match, Row, cut_row, overlay};
-use super::{Matches, Prices, Step, walk};
+use super::path::{Step, walk};
+use super::prices::Prices;
 use crate::Window;
+use crate::find::optimal::input::Input;
+use crate::find::optimal::kernel::Words;
+use crate::find::optimal::matches::{EMPTY_ROW, LANES, Match, Matches, Row, cut_row, overlay};
 use crate::memory::{self, Buffer};
 use crate::token::{DISTANCE_SLOTS, MIN_MATCH, distance_symbol};
 

@@ -10,8 +10,8 @@ use core::array::from_fn;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::input::{Input, PROBE_LEN};
-use super::kernel::{CANDIDATES, Candidates, SearchKernel, Start};
+use super::input::Input;
+use super::kernel::{CANDIDATES, Candidates, PROBE_LEN, SearchKernel, Start};
 use super::matches::Batch;
 use crate::token::MAX_MATCH;
 

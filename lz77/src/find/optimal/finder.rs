@@ -6,15 +6,16 @@ use core::ops::Range;
 
 use hyflate_cpu::Cpu;
 
-use super::Matches;
 use super::input::Input;
 use super::kernel::{SearchKernel, Words};
-use super::matches::{Batch, Discard, Recorder};
+use super::matches::{Batch, Discard, Matches, Recorder};
 use super::tables::Tables;
 use super::tree::{LAP_LEN, Trees};
+use super::vectors::Vectors;
 use crate::Window;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::token::MIN_MATCH;
+use crate::vector::{self, Isa};
 
 /// The smallest index.
 const MIN_REACH: usize = 256;
@@ -73,13 +74,13 @@ impl Finder {
             self.slots.clear();
             (self.reach, self.indexed) = (reach, oldest..oldest);
         }
-        match self.cpu.avx2() {
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            Some(avx2) => avx2.run(
+        match vector::basic(self.cpu) {
+            Some(isa) => Isa::run(
+                isa,
                 #[inline(always)]
-                || self.search(&Input::new(avx2, window), window, len, search, matches),
+                || self.search(&Input::new(Vectors(isa), window), window, len, search, matches),
             ),
-            _ => self.search_portably(window, len, search, matches),
+            None => self.search_portably(window, len, search, matches),
         }
     }
 

@@ -9,72 +9,17 @@ use core::hint::select_unpredictable;
 
 use hyflate_cpu::Cpu;
 
-use super::matches::{LANES, MAX_ROW_LEN, Match, NONE, Row, cut_row};
-use super::{Matches, Prices, Step};
+use super::kernel::{BASE_DEPTH, Kernel, Scalar};
+use super::path::Step;
+use super::prices::{Prices, SPAN};
+use super::vectors::Vectors;
+use crate::find::optimal::matches::{LANES, MAX_ROW_LEN, Match, Matches, NONE, Row, cut_row};
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
-use crate::token::{DISTANCE_SLOTS, MAX_MATCH, MIN_MATCH};
-
-/// The base lies this far below the cost after the shortest match, so that keys have room both ways.
-pub(super) const BASE_DEPTH: u16 = 1 << 15;
-
-/// The lengths of a long match that are priced at once.
-pub(super) const SPAN: usize = 2 * LANES;
+use crate::token::{MAX_MATCH, MIN_MATCH};
+use crate::vector::{self, Isa};
 
 /// The costs from a position on that a kernel may read.
 const MARGIN: usize = MAX_MATCH + SPAN;
-
-/// A length, and the key of the way that starts with it.
-#[derive(Clone, Copy)]
-pub(super) struct Choice {
-    pub(super) key: u16,
-    pub(super) len: usize,
-}
-
-/// Prices many lengths at once. `costs` starts at the position in hand, and of equal keys the longest length wins.
-pub(super) trait Kernel {
-    /// The best match in `row`. It is called for every position in turn, from the last.
-    fn best_in_row(&mut self, row: &Row, costs: &[u16], base: u16) -> Choice;
-
-    /// The best of `count` lengths from `min_len` up, at most [`SPAN`], without the price of a distance.
-    fn best_in_span(&self, min_len: usize, count: usize, costs: &[u16], base: u16) -> Choice;
-}
-
-struct Portable<'a>(&'a Prices);
-
-impl Kernel for Portable<'_> {
-    #[inline(always)]
-    fn best_in_row(&mut self, row: &Row, costs: &[u16], base: u16) -> Choice {
-        let mut best = u32::MAX;
-        for (len, symbol) in (MIN_MATCH..).zip(*row).take_while(|&(_, symbol)| symbol != NONE) {
-            let distance = self.0.distance[usize::from(symbol) % DISTANCE_SLOTS];
-            best = best.min(rank(self.key(len, costs, base).saturating_add(distance.into()), len));
-        }
-        unrank(best)
-    }
-
-    #[inline(always)]
-    fn best_in_span(&self, min_len: usize, count: usize, costs: &[u16], base: u16) -> Choice {
-        unrank((min_len..min_len + count).fold(u32::MAX, |best, len| best.min(rank(self.key(len, costs, base), len))))
-    }
-}
-
-impl Portable<'_> {
-    #[inline(always)]
-    fn key(&self, len: usize, costs: &[u16], base: u16) -> u16 {
-        costs[len].wrapping_sub(base).saturating_add(self.0.length[len])
-    }
-}
-
-/// One number that orders choices by key, and then the longest first.
-#[inline(always)]
-fn rank(key: u16, len: usize) -> u32 {
-    u32::from(key) << 16 | u32::from(!(len as u16))
-}
-
-#[inline(always)]
-fn unrank(rank: u32) -> Choice {
-    Choice { key: (rank >> 16) as u16, len: usize::from(!(rank as u16)) }
-}
 
 /// Scratch space for the costs.
 pub struct Parser {
@@ -97,13 +42,13 @@ impl Parser {
     pub fn parse(&mut self, matches: &Matches, start: usize, data: &[u8], prices: &Prices, path: &mut [Step]) {
         let costs = memory::first(&mut self.costs, data.len() + MARGIN);
         costs[data.len()..].fill(0);
-        match self.cpu.avx2() {
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            Some(avx2) => avx2.run(
+        match vector::basic(self.cpu) {
+            Some(isa) => Isa::run(
+                isa,
                 #[inline(always)]
-                || work_back(super::avx2::Vectors::new(avx2, prices), matches, start, data, prices, costs, path),
+                || work_back(Vectors::new(isa, prices), matches, start, data, prices, costs, path),
             ),
-            _ => work_back(Portable(prices), matches, start, data, prices, costs, path),
+            None => work_back(Scalar(prices), matches, start, data, prices, costs, path),
         }
     }
 }
@@ -178,7 +123,7 @@ fn weigh_long(
     if let (0, Some(found)) = (prices.max_shortening, list.last()) {
         let len = found.len().min(max_len).min(MAX_MATCH);
         let key =
-            Portable(prices).key(len, costs, base).saturating_add(prices.distance[usize::from(found.symbol())].into());
+            Scalar(prices).key(len, costs, base).saturating_add(prices.distance[usize::from(found.symbol())].into());
         return (key.min(best.0), select_unpredictable(key <= best.0, Step::new(len, found.symbol()), best.1));
     }
     for found in list.iter().rev() {

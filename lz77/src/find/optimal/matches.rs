@@ -13,16 +13,15 @@
 
 use core::ops::Range;
 
-use super::Step;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::token::{MIN_MATCH, NO_DISTANCE, distance_symbol};
 
 /// The lengths that are priced at once.
-pub(super) const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 /// The longest length in a row.
-pub(super) const MAX_ROW_LEN: usize = MIN_MATCH + LANES - 1;
+pub(crate) const MAX_ROW_LEN: usize = MIN_MATCH + LANES - 1;
 /// What a row holds for a length that no match has.
-pub(super) const NONE: u8 = NO_DISTANCE as u8;
+pub(crate) const NONE: u8 = NO_DISTANCE as u8;
 /// A list has at most one match for each length.
 const MAX_LIST_LEN: usize = 256;
 
@@ -33,14 +32,14 @@ const MAX_PER_POSITION: usize = 16;
 /// Lists are cut short before they take the room for this many matches from each later position.
 const RESERVED_PER_POSITION: usize = 3;
 
-pub(super) type Row = [u8; LANES];
+pub(crate) type Row = [u8; LANES];
 
 /// A row without matches.
-pub(super) const EMPTY_ROW: Row = [NONE; LANES];
+pub(crate) const EMPTY_ROW: Row = [NONE; LANES];
 
 /// `row` without the lengths above `max_len`.
 #[inline(always)]
-pub(super) fn cut_row(row: Row, max_len: usize) -> Row {
+pub(crate) fn cut_row(row: Row, max_len: usize) -> Row {
     const MASKS: [Row; MAX_ROW_LEN + 1] = {
         let mut masks = [EMPTY_ROW; MAX_ROW_LEN + 1];
         let mut len = MIN_MATCH;
@@ -57,35 +56,36 @@ pub(super) fn cut_row(row: Row, max_len: usize) -> Row {
 
 /// `top`, with what `bottom` has for the lengths that it lacks.
 #[inline(always)]
-pub(super) fn overlay(top: Row, bottom: Row) -> Row {
+pub(crate) fn overlay(top: Row, bottom: Row) -> Row {
     core::array::from_fn(|lane| if top[lane] == NONE { bottom[lane] } else { top[lane] })
 }
 
 /// An earlier copy of the bytes at a position: the length in the lowest 9 bits, the distance symbol above it,
 /// and the distance in the top half.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Match(pub(super) u32);
+#[repr(transparent)]
+pub(crate) struct Match(pub(super) u32);
 
 impl Match {
-    pub(super) const SYMBOL_SHIFT: u32 = 9;
-    pub(super) const DISTANCE_SHIFT: u32 = 16;
+    pub(crate) const SYMBOL_SHIFT: u32 = 9;
+    pub(crate) const DISTANCE_SHIFT: u32 = 16;
 
     #[inline(always)]
-    pub(super) fn new(len: usize, distance: usize) -> Self {
+    pub(crate) fn new(len: usize, distance: usize) -> Self {
         Self((len | distance_symbol(distance) << Self::SYMBOL_SHIFT | distance << Self::DISTANCE_SHIFT) as u32)
     }
 
     #[inline(always)]
-    pub(super) fn len(self) -> usize {
+    pub(crate) fn len(self) -> usize {
         (self.0 & 0x1ff) as usize
     }
 
     #[inline(always)]
-    pub(super) fn symbol(self) -> u8 {
+    pub(crate) fn symbol(self) -> u8 {
         (self.0 >> Self::SYMBOL_SHIFT & 0x1f) as u8
     }
 
-    fn distance(self) -> usize {
+    pub(crate) fn distance(self) -> usize {
         (self.0 >> Self::DISTANCE_SHIFT) as usize
     }
 
@@ -97,7 +97,7 @@ impl Match {
 }
 
 /// Takes what a search finds, position by position.
-pub(super) trait Recorder {
+pub(crate) trait Recorder {
     /// Takes a candidate, which need not be a match. It is kept if it is longer than those before it.
     fn offer(&mut self, len: usize, distance: usize);
 
@@ -105,7 +105,7 @@ pub(super) trait Recorder {
 }
 
 /// For history, which is only indexed.
-pub(super) struct Discard;
+pub(crate) struct Discard;
 
 impl Recorder for Discard {
     #[inline(always)]
@@ -116,7 +116,7 @@ impl Recorder for Discard {
 }
 
 /// Writes the matches of a batch of positions, without a branch on which candidates are worth keeping.
-pub(super) struct Batch<'a> {
+pub(crate) struct Batch<'a> {
     rows: &'a mut [Row],
     starts: &'a mut [u32],
     lists: &'a mut [Match],
@@ -157,9 +157,8 @@ impl Batch<'_> {
     /// how many positions it recorded.
     ///
     /// `write` puts the lists of a pair at the start of the slice, and returns their lengths and the rows.
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[inline(always)]
-    pub(super) fn write_pairs(
+    pub(crate) fn write_pairs(
         &mut self,
         count: usize,
         max_list_len: usize,
@@ -192,10 +191,10 @@ fn keep_longest(list: &mut [Match], excess: usize) -> Row {
 
 /// The matches of one chunk. Positions count from its start.
 pub struct Matches {
-    pub(super) rows: Buffer<Row>,
+    pub(crate) rows: Buffer<Row>,
     /// Where each position's list starts in `lists`, and where the last one ends.
-    pub(super) starts: Buffer<u32>,
-    pub(super) lists: Buffer<Match>,
+    pub(crate) starts: Buffer<u32>,
+    pub(crate) lists: Buffer<Match>,
 }
 
 impl Matches {
@@ -219,7 +218,7 @@ impl Matches {
 
     /// Starts to record `positions`, which follow those before them in a chunk of `chunk_len` bytes.
     #[inline(always)]
-    pub(super) fn batch(&mut self, positions: Range<usize>, chunk_len: usize) -> Batch<'_> {
+    pub(crate) fn batch(&mut self, positions: Range<usize>, chunk_len: usize) -> Batch<'_> {
         let starts = memory::first(&mut self.starts, positions.end + 1);
         let list_end = starts[positions.start] as usize;
         let chunk_limit =
@@ -238,16 +237,7 @@ impl Matches {
     }
 
     #[inline(always)]
-    pub(super) fn list(&self, at: usize) -> &[Match] {
+    pub(crate) fn list(&self, at: usize) -> &[Match] {
         &self.lists[self.starts[at] as usize..self.starts[at + 1] as usize]
-    }
-
-    /// The distance of a match that the parser took at position `at`.
-    #[inline]
-    pub fn distance(&self, at: usize, step: Step) -> usize {
-        let fits = |found: &&Match| usize::from(found.symbol()) == step.distance_symbol();
-        let found = self.list(at).iter().rfind(fits).expect("the parser takes only matches that were found");
-        assert!(found.len() >= step.covered_len(), "the parser takes no more of a match than was found");
-        found.distance()
     }
 }

@@ -2,10 +2,13 @@
 
 #![forbid(unsafe_code)]
 
-use super::parser::SPAN;
+use crate::find::optimal::matches::LANES;
 use crate::token::{
     DISTANCE_EXTRA_BITS, DISTANCE_SLOTS, END_OF_BLOCK, LENGTH_EXTRA_BITS, LITLEN_SLOTS, MAX_MATCH, length_symbol,
 };
+
+/// The lengths of a long match that are priced at once.
+pub(super) const SPAN: usize = 2 * LANES;
 
 /// The price of a length that may not be used. Sums saturate at it.
 const FORBIDDEN: u16 = u16::MAX;

@@ -4,25 +4,22 @@
 
 use core::ops::Range;
 
-use super::kernel::SearchKernel;
+use super::kernel::{PROBE_LEN, SearchKernel};
 use crate::Window;
 use crate::token::MAX_MATCH;
 
-/// The bytes that are compared at once.
-pub(super) const PROBE_LEN: usize = 32;
-
 /// A position is an index into [`Self::bytes`].
-pub(super) struct Input<'a, C> {
-    pub(super) kernel: C,
+pub(crate) struct Input<'a, C> {
+    pub(crate) kernel: C,
     /// With margins on both sides.
-    pub(super) bytes: &'a [u8],
+    pub(crate) bytes: &'a [u8],
     /// The positions that a match may copy from or cover.
     held: Range<usize>,
     window_size: usize,
 }
 
 impl<'a, C: SearchKernel> Input<'a, C> {
-    pub(super) fn new(kernel: C, window: &'a Window) -> Self {
+    pub(crate) fn new(kernel: C, window: &'a Window) -> Self {
         let (oldest, parsed) = (window.index(window.reach_from(window.parsed())), window.index(window.parsed()));
         Self {
             kernel,
@@ -33,18 +30,18 @@ impl<'a, C: SearchKernel> Input<'a, C> {
     }
 
     #[inline(always)]
-    pub(super) fn max_len(&self, at: usize) -> usize {
+    pub(crate) fn max_len(&self, at: usize) -> usize {
         MAX_MATCH.min(self.held.end - at)
     }
 
     #[inline(always)]
-    pub(super) fn max_distance(&self, at: usize) -> usize {
+    pub(crate) fn max_distance(&self, at: usize) -> usize {
         self.window_size.min(at - self.held.start)
     }
 
     /// Whether `at` is not from before the history.
     #[inline(always)]
-    pub(super) fn holds(&self, at: usize) -> bool {
+    pub(crate) fn holds(&self, at: usize) -> bool {
         at >= self.held.start
     }
 
@@ -55,13 +52,13 @@ impl<'a, C: SearchKernel> Input<'a, C> {
 
     /// Eight bytes, the first in the lowest place.
     #[inline(always)]
-    pub(super) fn word(&self, at: usize) -> u64 {
+    pub(crate) fn word(&self, at: usize) -> u64 {
         u64::from_le_bytes(*self.array(at))
     }
 
     /// Sixteen bytes, as a number that sorts as they do.
     #[inline(always)]
-    pub(super) fn key(&self, at: usize) -> u128 {
+    pub(crate) fn key(&self, at: usize) -> u128 {
         u128::from_be_bytes(*self.array(at))
     }
 
@@ -76,7 +73,7 @@ impl<'a, C: SearchKernel> Input<'a, C> {
 
     /// The length of the match at `distance`, of which `len` bytes are known.
     #[inline(always)]
-    pub(super) fn common_len(&self, at: usize, distance: usize, mut len: usize) -> usize {
+    pub(crate) fn common_len(&self, at: usize, distance: usize, mut len: usize) -> usize {
         let max_len = self.max_len(at);
         loop {
             let more = self.probe(at + len, distance);
@@ -90,7 +87,7 @@ impl<'a, C: SearchKernel> Input<'a, C> {
 
 /// The slot for `key` in a table of `len` slots, a power of two.
 #[inline(always)]
-pub(super) fn hash(key: u64, len: usize) -> usize {
+pub(crate) fn hash(key: u64, len: usize) -> usize {
     // 2^64 divided by the golden ratio.
     (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - len.trailing_zeros())) as usize
 }
