@@ -21,12 +21,17 @@
 
 #![forbid(unsafe_code)]
 
-use crate::scratch::{FEW_SYMBOLS, Scratch};
+use crate::gather::{SPARE, SYMBOL_BITS};
+use crate::scratch::{FEW_SYMBOLS, MAX_SYMBOLS, Scratch};
 use crate::tree::{self, NO_NODE};
 use crate::{Cpu, Error, array_min, heap, sort};
 
 /// The most used symbols for which Guilford and Gopal found the heap faster than the array-minimum.
 const HEAP_LIMIT: usize = 140;
+/// Few texts use more symbols than this, so they need not pay for filling the largest arrays.
+const SOME_SYMBOLS: usize = 112;
+// The weights of keys have a sum that fits 32 bits, and is not that of no node.
+const _: () = assert!(MAX_SYMBOLS < 1 << SYMBOL_BITS);
 
 /// Writes each symbol's code length: 0 for a weight of 0, and 1 for a lone used symbol. Of two symbols of one
 /// weight, the later never gets the longer codeword. Nothing is allocated for up to 288 symbols.
@@ -36,13 +41,25 @@ const HEAP_LIMIT: usize = 140;
 /// 2<sup>`max_len`</sup> used symbols, and [`Error::Overflow`] for 2<sup>31</sup> symbols or more.
 pub fn code_lengths(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
     tree::check_sizes(weights, lengths)?;
-    cpu.run(
-        #[inline(always)]
-        || match weights.len() {
-            ..=FEW_SYMBOLS => by_sorting::<{ sort::SHORT }>(cpu, weights, max_len, lengths),
-            _ => by_sorting::<{ sort::LONG }>(cpu, weights, max_len, lengths),
-        },
-    )
+    let (mut few, mut many);
+    let keys: &mut [u32] = if weights.len() <= FEW_SYMBOLS {
+        few = [u32::MAX; sort::SHORT];
+        &mut few
+    } else {
+        many = [u32::MAX; sort::LONG];
+        &mut many
+    };
+    let Some(used) = sort::sort_keys(cpu, weights, keys) else {
+        return by_wide_sorting(cpu, weights, max_len, lengths);
+    };
+    tree::check_limit(used, max_len)?;
+    match used {
+        ..=2 => tree::one_bit_each(weights, lengths),
+        3..=FEW_SYMBOLS => from_keys::<{ sort::SHORT }>(keys, used, max_len, lengths),
+        _ if used <= SOME_SYMBOLS => from_keys::<{ SOME_SYMBOLS + SPARE }>(keys, used, max_len, lengths),
+        _ => from_keys::<{ sort::LONG }>(keys, used, max_len, lengths),
+    }
+    Ok(())
 }
 
 /// Writes the same lengths as [`code_lengths`], by the [`heap`] up to 140 used symbols and by [`array_min`] above.
@@ -57,9 +74,21 @@ pub fn heap_or_array_min(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [
     }
 }
 
-#[inline(always)]
-fn by_sorting<const N: usize>(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
-    let len = weights.len() + sort::SPARE;
+/// Builds the code from the sorted keys of at least three symbols, and at most `N` less [`SPARE`].
+#[inline(never)]
+fn from_keys<const N: usize>(keys: &mut [u32], used: usize, max_len: u8, lengths: &mut [u8]) {
+    let (mut leaves, mut sums) = ([0; N], [u32::MAX; N]);
+    sort::split_keys(keys, &mut leaves, used);
+    leaves[used..used + 2].fill(u32::MAX);
+    tree::pair_sorted_in_place(&mut leaves, used, &mut sums);
+    tree::finish(&keys[..used], &leaves, max_len, &mut [0; N], lengths);
+}
+
+/// For any alphabet and weights. It takes twice the stack, so it has a frame of its own.
+#[inline(never)]
+fn by_wide_sorting(cpu: Cpu, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
+    const N: usize = sort::LONG;
+    let len = weights.len() + SPARE;
     let (mut symbols, mut leaves) = (Scratch::<_, N>::filled(u32::MAX), Scratch::<_, N>::filled(0));
     let (symbols, leaves) = (symbols.at_least(len), leaves.at_least(len));
     let used = sort::used_symbols(cpu, weights, symbols, leaves);

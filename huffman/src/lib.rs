@@ -11,14 +11,13 @@ extern crate alloc;
 pub mod array_min;
 pub mod canonical;
 mod error;
+mod gather;
 pub mod heap;
 pub mod hybrid;
 pub mod package_merge;
 mod scratch;
 mod sort;
 mod tree;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod vector;
 
 #[cfg(feature = "toolkit")]
 pub mod adaptive;

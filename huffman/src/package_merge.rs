@@ -14,6 +14,7 @@
 
 #![forbid(unsafe_code)]
 
+use crate::gather::SPARE;
 use crate::scratch::{FEW_SYMBOLS, MAX_SYMBOLS, Scratch};
 use crate::tree::{self, NO_NODE};
 use crate::{Cpu, Error, sort};
@@ -31,23 +32,19 @@ const STACK_ROWS: usize = 16;
 pub fn code_lengths(weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result<(), Error> {
     tree::check_sizes(weights, lengths)?;
     let cpu = Cpu::detect();
-    cpu.run(
-        #[inline(always)]
-        || match weights.len() {
-            ..=FEW_SYMBOLS => build::<{ sort::SHORT }, { FEW_SYMBOLS * STACK_ROWS }>(cpu, weights, max_len, lengths),
-            _ => build::<{ sort::LONG }, { MAX_SYMBOLS * STACK_ROWS }>(cpu, weights, max_len, lengths),
-        },
-    )
+    match weights.len() {
+        ..=FEW_SYMBOLS => build::<{ sort::SHORT }, { FEW_SYMBOLS * STACK_ROWS }>(cpu, weights, max_len, lengths),
+        _ => build::<{ sort::LONG }, { MAX_SYMBOLS * STACK_ROWS }>(cpu, weights, max_len, lengths),
+    }
 }
 
-#[inline(always)]
 fn build<const N: usize, const ROWS: usize>(
     cpu: Cpu,
     weights: &[u32],
     max_len: u8,
     lengths: &mut [u8],
 ) -> Result<(), Error> {
-    let len = weights.len() + sort::SPARE;
+    let len = weights.len() + SPARE;
     let (mut symbols, mut leaves) = (Scratch::<_, N>::filled(u32::MAX), Scratch::<_, N>::filled(0));
     let (symbols, leaves) = (symbols.at_least(len), leaves.at_least(len));
     let used = sort::used_symbols(cpu, weights, symbols, leaves);

@@ -7,6 +7,8 @@
 
 #![forbid(unsafe_code)]
 
+use core::ops::Add;
+
 use crate::Error;
 
 /// Stands for the weight of a node that does not exist.
@@ -38,7 +40,7 @@ pub(crate) fn one_bit_each(weights: &[u32], lengths: &mut [u8]) {
 /// The weight of the next pair from two sorted queues, and how many of the two nodes come from `sums`.
 /// Each queue must go on for two entries, if need be with [`NO_NODE`].
 #[inline(always)]
-pub(crate) fn next_pair(leaves: &[u64], leaf: u32, sums: &[u64], sum: u32) -> (u64, u32) {
+pub(crate) fn next_pair<W: Copy + Ord + Add<Output = W>>(leaves: &[W], leaf: u32, sums: &[W], sum: u32) -> (W, u32) {
     let (leaf, sum) = (leaf as usize, sum as usize);
     let (leaves, sums) = (&leaves[leaf..leaf + 2], &sums[sum..sum + 2]);
     // Comparing crosswise picks both nodes at once, and without a branch.
@@ -56,6 +58,28 @@ pub(crate) fn pair_sorted(leaves: &[u64], used: usize, sums: &mut [u64], inner: 
         sum += taken;
         leaf = leaf + 2 - taken;
         *inner = sum;
+    }
+}
+
+/// [`pair_sorted`] for weights whose sum fits 32 bits, with `u32::MAX` for no node. The counts take the place of
+/// `leaves`, where they never reach one that is still needed.
+#[inline(always)]
+pub(crate) fn pair_sorted_in_place(leaves: &mut [u32], used: usize, sums: &mut [u32]) {
+    // Leaves that are no heavier than the first pair go with their neighbours, and no step waits for the one before.
+    // In a short message that is half of them.
+    let (first_sum, mut pairs) = (leaves[0] + leaves[1], 0);
+    while leaves[2 * pairs + 1] <= first_sum {
+        sums[pairs] = leaves[2 * pairs] + leaves[2 * pairs + 1];
+        pairs += 1;
+    }
+    leaves[..=pairs].fill(0);
+    let (mut leaf, mut sum) = (2 * pairs as u32, 0);
+    for pair in pairs..used - 1 {
+        let (weight, taken) = next_pair(leaves, leaf, sums, sum);
+        sums[pair] = weight;
+        sum += taken;
+        leaf = leaf + 2 - taken;
+        leaves[pair + 1] = sum;
     }
 }
 

@@ -2,12 +2,15 @@
 
 #![forbid(unsafe_code)]
 
+use hyflate_cpu::vector::{self, Isa};
+
 use super::MAX_REVERSED_LEN;
-use crate::Error;
-use crate::scratch::{FEW_SYMBOLS, MAX_SYMBOLS, Scratch};
+use crate::gather::{self, SPARE, SYMBOL_BITS};
+use crate::scratch::{FEW_SYMBOLS, MAX_SYMBOLS};
+use crate::{Cpu, Error};
 
 /// Writes each symbol's canonical codeword with its first bit lowest, and 0 for a length of 0. The code may be
-/// incomplete. Nothing is allocated for up to 288 symbols.
+/// incomplete. Nothing is allocated.
 ///
 /// ```
 /// let mut codewords = [0; 4];
@@ -24,38 +27,43 @@ pub fn reversed_codewords(lengths: &[u8], codewords: &mut [u16]) -> Result<(), E
         return Err(Error::SizeMismatch);
     }
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(cpu) = crate::Cpu::detect().avx512().filter(|_| lengths.len() <= MAX_SYMBOLS) {
+    if let Some(cpu) = Cpu::detect().avx512().filter(|_| lengths.len() <= MAX_SYMBOLS) {
         return super::avx512::reversed_codewords(cpu, lengths, codewords);
     }
-    portable(lengths, codewords)
+    by_listing(lengths, codewords)
 }
 
-fn portable(lengths: &[u8], codewords: &mut [u16]) -> Result<(), Error> {
+fn by_listing(lengths: &[u8], codewords: &mut [u16]) -> Result<(), Error> {
+    // Listing the used symbols first keeps runs of unused ones from waiting on one counter.
     match lengths.len() {
-        ..=FEW_SYMBOLS => assign::<FEW_SYMBOLS>(lengths, codewords),
-        _ => assign::<MAX_SYMBOLS>(lengths, codewords),
+        ..=FEW_SYMBOLS => list_and_assign(lengths, &mut [0; FEW_SYMBOLS + SPARE], codewords),
+        _ if lengths.len() <= MAX_SYMBOLS => list_and_assign(lengths, &mut [0; MAX_SYMBOLS + SPARE], codewords),
+        _ => {
+            let lens = lengths.iter().map(|&len| usize::from(len));
+            assign(lens.enumerate().filter(|&(_, len)| len > 0), codewords)
+        }
     }
 }
 
-fn assign<const N: usize>(lengths: &[u8], codewords: &mut [u16]) -> Result<(), Error> {
-    // Listing the used symbols first keeps runs of unused ones from waiting on one counter.
-    let mut symbols = Scratch::<usize, N>::filled(0);
-    let symbols = symbols.at_least(lengths.len());
-    let mut used = 0;
-    let mut list = |first: usize, lengths: &[u8]| {
-        for (symbol, &len) in (first..).zip(lengths) {
-            symbols[used] = symbol;
-            used += usize::from(len > 0);
-        }
+fn list_and_assign(lengths: &[u8], keys: &mut [u32], codewords: &mut [u16]) -> Result<(), Error> {
+    let (used, _) = match vector::basic(Cpu::detect()) {
+        Some(isa) => Isa::run(
+            isa,
+            #[inline(always)]
+            || gather::keys(isa, lengths, SYMBOL_BITS, keys),
+        ),
+        None => gather::one_by_one(lengths, 0, SYMBOL_BITS, keys, 0),
     };
-    let (words, rest) = lengths.as_chunks::<8>();
-    words.iter().enumerate().filter(|(_, word)| **word != [0; 8]).for_each(|(index, word)| list(8 * index, word));
-    list(8 * words.len(), rest);
+    assign(keys[..used].iter().map(|&key| (key as usize % (1 << SYMBOL_BITS), key as usize >> SYMBOL_BITS)), codewords)
+}
 
+/// `used` gives each used symbol in order, and its length.
+#[inline(always)]
+fn assign(used: impl Iterator<Item = (usize, usize)> + Clone, codewords: &mut [u16]) -> Result<(), Error> {
     // For each length, first the number of its codewords, and then the next of them, aligned at the top of 16 bits.
     let mut next = [0u64; MAX_REVERSED_LEN + 1];
-    for &symbol in &symbols[..used] {
-        *next.get_mut(usize::from(lengths[symbol])).ok_or(Error::CodewordTooLong)? += 1;
+    for (_, len) in used.clone() {
+        *next.get_mut(len).ok_or(Error::CodewordTooLong)? += 1;
     }
     let mut start = 0;
     for (len, slot) in next.iter_mut().enumerate() {
@@ -65,8 +73,7 @@ fn assign<const N: usize>(lengths: &[u8], codewords: &mut [u16]) -> Result<(), E
         return Err(Error::Overfull);
     }
     codewords.fill(0);
-    for &symbol in &symbols[..used] {
-        let len = usize::from(lengths[symbol]);
+    for (symbol, len) in used {
         let [low, high] = (next[len] as u16).to_le_bytes().map(|byte| REVERSED_BYTES[usize::from(byte)]);
         codewords[symbol] = u16::from_le_bytes([high, low]);
         next[len] += (1 << MAX_REVERSED_LEN) >> len;
@@ -93,14 +100,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_portable_path_gives_the_same_codewords_and_errors() {
+    fn every_path_gives_the_same_codewords_and_errors() {
         let mut rng = Rng::new(1);
         for round in 0..6000 {
             let (shortest, longest, sparse) = (rng.range(1..=10), rng.range(10..=17), rng.range(1..=9));
             let mut len = |_| if rng.one_in(sparse) { rng.range(shortest..=longest) as u8 } else { 0 };
             let lengths: Vec<u8> = (0..round % 300).map(&mut len).collect();
             let [mut a, mut b] = [1, 2].map(|junk| alloc::vec![junk; lengths.len()]);
-            assert_eq!(portable(&lengths, &mut a).map(|()| a), reversed_codewords(&lengths, &mut b).map(|()| b));
+            let plain = lengths.iter().map(|&len| usize::from(len)).enumerate().filter(|&(_, len)| len > 0);
+            let expected = assign(plain, &mut a).map(|()| a);
+            assert_eq!(by_listing(&lengths, &mut b).map(|()| b.clone()), expected);
+            assert_eq!(reversed_codewords(&lengths, &mut b).map(|()| b), expected);
         }
     }
 }

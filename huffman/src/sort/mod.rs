@@ -2,39 +2,42 @@
 
 #![forbid(unsafe_code)]
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod network;
 
+use hyflate_cpu::vector;
+
 use crate::Cpu;
+use crate::gather::{self, SPARE, SYMBOL_BITS};
 use crate::scratch::{FEW_SYMBOLS, MAX_SYMBOLS};
 use crate::tree::NO_NODE;
 
-/// A key is a weight above a symbol, in 32 bits.
-const SYMBOL_BITS: u32 = MAX_SYMBOLS.ilog2() + 1;
-/// The entries that the arrays need beyond one per symbol: room to store the widest vector.
-pub(crate) const SPARE: usize = 16;
 /// The array lengths for the two sizes of alphabet. They also cover the network's rounding up of its size.
 pub(crate) const SHORT: usize = FEW_SYMBOLS + SPARE;
 pub(crate) const LONG: usize = MAX_SYMBOLS + SPARE;
 
 /// Writes the used symbols in order, and their weights followed by two [`NO_NODE`]s. Returns their number.
 /// `symbols` starts as `u32::MAX`s, and both arrays have the same length: [`SHORT`], [`LONG`] or more.
-#[inline(always)]
 pub(crate) fn used_symbols(cpu: Cpu, weights: &[u32], symbols: &mut [u32], leaves: &mut [u64]) -> usize {
     let used = match sort_keys(cpu, weights, symbols) {
         Some(used) => {
-            let chunks = symbols.as_chunks_mut::<SPARE>().0.iter_mut().zip(leaves.as_chunks_mut::<SPARE>().0);
-            for (keys, leaves) in chunks.take(used.div_ceil(SPARE)) {
-                for (key, leaf) in keys.iter_mut().zip(leaves) {
-                    (*leaf, *key) = ((*key >> SYMBOL_BITS).into(), *key % (1 << SYMBOL_BITS));
-                }
-            }
+            split_keys(symbols, leaves, used);
             used
         }
         None => sort_wide(weights, symbols, leaves),
     };
     leaves[used..used + 2].fill(NO_NODE);
     used
+}
+
+/// Moves the weights of the first `used` of `keys`, and perhaps of [`SPARE`] more, to `leaves`, which leaves symbols.
+#[inline(always)]
+pub(crate) fn split_keys<W: From<u32>>(keys: &mut [u32], leaves: &mut [W], used: usize) {
+    let chunks = keys.as_chunks_mut::<SPARE>().0.iter_mut().zip(leaves.as_chunks_mut::<SPARE>().0);
+    for (keys, leaves) in chunks.take(used.div_ceil(SPARE)) {
+        for (key, leaf) in keys.iter_mut().zip(leaves) {
+            (*leaf, *key) = ((*key >> SYMBOL_BITS).into(), *key % (1 << SYMBOL_BITS));
+        }
+    }
 }
 
 /// Runs `build` on the used symbols in order and their weights, after writing the lengths for at most two of them.
@@ -59,33 +62,18 @@ pub(crate) fn build_with(
     Ok(())
 }
 
-/// Sorts the keys of the used symbols and returns their number, if all fit in 32 bits.
-#[inline(always)]
-#[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(unused_variables))]
-fn sort_keys(cpu: Cpu, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
-    if weights.len() > MAX_SYMBOLS {
-        return None;
+/// Sorts the keys of the used symbols and returns their number, if all fit in 32 bits. `keys` starts as `u32::MAX`s.
+pub(crate) fn sort_keys(cpu: Cpu, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
+    match (vector::wide(cpu), vector::basic(cpu)) {
+        _ if weights.len() > MAX_SYMBOLS => None,
+        (Some(isa), _) => network::sort_used(isa, weights, keys),
+        (_, Some(isa)) => network::sort_used(isa, weights, keys),
+        _ => {
+            let (used, fits) = gather::one_by_one(weights, 0, SYMBOL_BITS, keys, 0);
+            keys[..used].sort_unstable();
+            fits.then_some(used)
+        }
     }
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    match (cpu.avx512(), cpu.avx2()) {
-        (Some(cpu), _) => return network::with_avx512(cpu, weights, keys),
-        (_, Some(cpu)) => return network::with_avx2(cpu, weights, keys),
-        _ => {}
-    }
-    sort_portably(weights, keys)
-}
-
-fn sort_portably(weights: &[u32], keys: &mut [u32]) -> Option<usize> {
-    let (mut used, mut all_bits) = (0, 0);
-    for (symbol, &weight) in (0..).zip(weights) {
-        keys[used] = weight << SYMBOL_BITS | symbol;
-        used += usize::from(weight > 0);
-        all_bits |= weight;
-    }
-    (all_bits.leading_zeros() >= SYMBOL_BITS).then(|| {
-        keys[..used].sort_unstable();
-        used
-    })
 }
 
 /// For any alphabet and weights, with keys of 64 bits.

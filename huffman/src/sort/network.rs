@@ -5,103 +5,95 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_cpu::{Avx2, Avx512};
+use hyflate_cpu::vector::{Isa, MAX_LANES, Vector};
 
-use super::SYMBOL_BITS;
-use crate::scratch::MAX_SYMBOLS;
-use crate::vector::{Keys8, Keys16, Vector};
+use crate::gather::{self, SYMBOL_BITS};
+
+/// The most vectors that are sorted in registers.
+const RUN: usize = 8;
 
 /// Sorts the keys of the used symbols into `keys`, which starts as `u32::MAX`s. Returns their number, or nothing if a
 /// weight is too large for a key.
-pub(super) fn with_avx2(cpu: Avx2, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
-    cpu.run(
+pub(super) fn sort_used<S: Isa>(isa: S, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
+    isa.run(
         #[inline(always)]
-        || sort_used::<Keys8, { MAX_SYMBOLS / Keys8::LANES }>(cpu, weights, keys),
-    )
-}
-
-/// As [`with_avx2`].
-pub(super) fn with_avx512(cpu: Avx512, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
-    cpu.run(
-        #[inline(always)]
-        || sort_used::<Keys16, { MAX_SYMBOLS / Keys16::LANES }>(cpu, weights, keys),
+        || {
+            let (used, fits) = gather::keys(isa, weights, SYMBOL_BITS, keys);
+            let count = used.div_ceil(S::LANES);
+            for first in (0..count).step_by(RUN) {
+                let keys = &mut keys[first * S::LANES..];
+                // A count that is known when compiling keeps the vectors in registers.
+                match count - first {
+                    1 => sort::<S, 1>(isa, keys),
+                    2 => sort::<S, 2>(isa, keys),
+                    3 | 4 => sort::<S, 4>(isa, keys),
+                    5 | 6 => sort::<S, 6>(isa, keys),
+                    _ => sort::<S, RUN>(isa, keys),
+                }
+            }
+            let mut run = RUN;
+            while run < count {
+                merge_runs(isa, &mut keys[..count * S::LANES], run);
+                run *= 2;
+            }
+            fits.then_some(used)
+        },
     )
 }
 
 #[inline(always)]
-fn sort_used<V: Vector, const MAX: usize>(cpu: V::Proof, weights: &[u32], keys: &mut [u32]) -> Option<usize> {
-    let (used, fits) = V::gather(cpu, weights, SYMBOL_BITS, keys);
-    if !fits {
-        return None;
+fn sort<S: Isa, const COUNT: usize>(isa: S, keys: &mut [u32]) {
+    let keys = &mut keys[..COUNT * S::LANES];
+    for keys in keys.chunks_exact_mut(S::LANES) {
+        sort_lanes::<S>(isa.load(keys)).store(keys);
     }
-    // A count that is known when compiling keeps the vectors in registers.
-    match used.div_ceil(V::LANES) {
-        0 | 1 => sort::<V, 1>(cpu, keys, 1),
-        2 => sort::<V, 2>(cpu, keys, 2),
-        3 | 4 => sort::<V, 4>(cpu, keys, 4),
-        5 | 6 => sort::<V, 6>(cpu, keys, 6),
-        7 | 8 => sort::<V, 8>(cpu, keys, 8),
-        count => sort::<V, MAX>(cpu, keys, count),
-    }
-    Some(used)
-}
-
-#[inline(always)]
-fn sort<V: Vector, const MAX: usize>(cpu: V::Proof, keys: &mut [u32], count: usize) {
-    let keys = &mut keys[..count * V::LANES];
-    let mut vectors = [V::load(cpu, keys); MAX];
-    let vectors = &mut vectors[..count];
-    for (vector, keys) in vectors.iter_mut().zip(keys.chunks_exact(V::LANES)) {
-        *vector = sort_lanes(V::load(cpu, keys));
-    }
-    merge_runs(vectors, 1);
-    merge_runs(vectors, 2);
-    merge_runs(vectors, 4);
-    let mut run = 8;
-    while run < count {
-        merge_runs(vectors, run);
-        run *= 2;
-    }
-    for (vector, keys) in vectors.iter().zip(keys.chunks_exact_mut(V::LANES)) {
-        vector.store(keys);
-    }
+    merge_runs(isa, keys, 1);
+    merge_runs(isa, keys, 2);
+    merge_runs(isa, keys, 4);
 }
 
 /// Merges each two neighbouring sorted runs of `run` vectors.
 #[inline(always)]
-fn merge_runs<V: Vector>(vectors: &mut [V], run: usize) {
-    if run >= vectors.len() {
+fn merge_runs<S: Isa>(isa: S, keys: &mut [u32], run: usize) {
+    let count = keys.len() / S::LANES;
+    if run >= count {
         return;
     }
     // The upper run is left with its lanes reversed, which the later steps do not mind.
-    for upper in 0..vectors.len() {
+    for upper in 0..count {
         if upper & run != 0 {
-            let lower = upper ^ (2 * run - 1);
-            let (a, b) = (vectors[lower], vectors[upper].swap_lanes(V::LANES - 1));
-            (vectors[lower], vectors[upper]) = (a.min(b), a.max(b));
+            let reversed = isa.load(&keys[upper * S::LANES..]).swap_lanes(S::LANES - 1);
+            put_in_order(isa, keys, upper ^ (2 * run - 1), upper, reversed);
         }
     }
     for shift in (0..run.ilog2()).rev() {
-        for upper in 0..vectors.len() {
+        for upper in 0..count {
             if upper >> shift & 1 != 0 {
-                let lower = upper ^ 1 << shift;
-                let (a, b) = (vectors[lower], vectors[upper]);
-                (vectors[lower], vectors[upper]) = (a.min(b), a.max(b));
+                put_in_order(isa, keys, upper ^ 1 << shift, upper, isa.load(&keys[upper * S::LANES..]));
             }
         }
     }
-    for vector in vectors {
-        let halves = if V::LANES == 16 { exchange(*vector, 8) } else { *vector };
-        *vector = exchange(exchange(exchange(halves, 4), 2), 1);
+    for keys in keys.chunks_exact_mut(S::LANES) {
+        let halves = if S::LANES == 16 { exchange(isa.load(keys), 8) } else { isa.load(keys) };
+        exchange(exchange(exchange(halves, 4), 2), 1).store(keys);
     }
 }
 
+/// Gives the vector `lower` the minima of itself and `other`, and the vector `upper` the maxima.
 #[inline(always)]
-fn sort_lanes<V: Vector>(keys: V) -> V {
+fn put_in_order<S: Isa>(isa: S, keys: &mut [u32], lower: usize, upper: usize, other: S::V) {
+    let own = isa.load(&keys[lower * S::LANES..]);
+    own.min_unsigned(other).store(&mut keys[lower * S::LANES..]);
+    own.max_unsigned(other).store(&mut keys[upper * S::LANES..]);
+}
+
+#[inline(always)]
+fn sort_lanes<S: Isa>(keys: S::V) -> S::V {
+    debug_assert!(S::LANES == 8 || S::LANES == MAX_LANES);
     let twos = exchange(keys, 1);
     let fours = exchange(exchange(twos, 3), 1);
     let eights = exchange(exchange(exchange(fours, 7), 2), 1);
-    if V::LANES == 16 { exchange(exchange(exchange(exchange(eights, 15), 4), 2), 1) } else { eights }
+    if S::LANES == 16 { exchange(exchange(exchange(exchange(eights, 15), 4), 2), 1) } else { eights }
 }
 
 /// Puts each two lanes whose indices differ by the bits of `distance` in order.
