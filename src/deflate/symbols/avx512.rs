@@ -1,4 +1,6 @@
 //! Codes sixteen tokens at once, with the whole code held in registers.
+//!
+//! No other instruction set has room for that, so this is not a kernel over the vector layer.
 
 #![allow(unsafe_code)]
 
@@ -8,7 +10,7 @@ use hyflate_cpu::{Avx512, for_avx512};
 use hyflate_lz77::Token;
 use hyflate_lz77::token::{DISTANCE_EXTRA_BITS, END_OF_BLOCK, LENGTH_EXTRA_BITS};
 
-use super::Coder;
+use super::scalar::Table;
 use crate::deflate::bits::BitWriter;
 use crate::deflate::code::Code;
 
@@ -40,7 +42,7 @@ struct Pairs {
 
 for_avx512! {
     fn write_vectors(code: &Code, tokens: &[Token], writer: &mut BitWriter<'_>) {
-        let (tables, coder) = (Tables::new(code), Coder::new(code));
+        let (tables, coder) = (Tables::new(code), Table::new(code));
         let (groups, rest) = tokens.as_chunks::<LANES>();
         let mut pairs = Pairs { bits: [0; _], counts: [0; _] };
         writer.in_registers(
