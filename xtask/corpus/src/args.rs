@@ -10,7 +10,7 @@ use clap::{Parser, ValueEnum, value_parser};
 use datasets::Set;
 use hyflate::Tier;
 
-use crate::check::Part;
+use crate::check::Group;
 use crate::setting::Engine;
 
 const EXAMPLES: &str = "\
@@ -18,9 +18,13 @@ Examples:
   cargo xtask corpus                                     Calgary and Canterbury, levels 1 to 9, both directions
   cargo xtask corpus -c -l 6 -p libdeflate:5-8 -f        one level beside its nearest rivals, file by file
   cargo xtask corpus -d -s silesia,small --all-peers     decompression, with ISA-L and zlib-ng
+  cargo xtask corpus -s today -l 1,6,9 --all-peers       the gain on each file of today
   cargo xtask corpus --check --markdown out.md --svg out.svg
-  cargo xtask corpus --check=decoding,small -s classic,small
+  cargo xtask corpus --check --table a -s today          one table of targets, on one set
+  cargo xtask corpus --check --rows 'flush per' -f       some rows, file by file
 
+A file's gain is our speed over the fastest of libdeflate, zlib-ng and zlib-rs at the same level; in decompression, of
+those and ISA-L. A set's gain is the geometric mean of its files'.
 A level's lead is the time that the peers' frontier needs for its total size, over its own time.
 In decompression it is the fastest peer's time over ours.";
 
@@ -28,11 +32,11 @@ In decompression it is the fastest peer's time over ours.";
 #[derive(Parser)]
 #[command(name = "cargo xtask corpus", bin_name = "cargo xtask corpus", after_help = EXAMPLES)]
 pub struct Args {
-    /// today, classic, calgary, canterbury, silesia, snappy, mixed, small or cliffs [default: classic]
+    /// today, classic, calgary, canterbury, silesia, snappy, mixed, small or cliffs [default: calgary,canterbury]
     #[arg(short, long, value_delimiter = ',')]
     pub sets: Vec<Set>,
     /// Only the files with one of these in their name
-    #[arg(long, value_delimiter = ',', value_name = "TEXT", conflicts_with = "check")]
+    #[arg(long, value_delimiter = ',', value_name = "TEXT")]
     pub files: Vec<String>,
     /// hyflate's levels, such as 1-3,6
     #[arg(short, long, value_delimiter = ',', default_value = "1-9", value_parser = our_levels, conflicts_with = "check")]
@@ -49,7 +53,7 @@ pub struct Args {
     /// Add ISA-L and zlib-ng, which need nasm, autotools and cmake
     #[arg(long)]
     pub all_peers: bool,
-    /// Rounds, of which each setting keeps its best [default: 3; with --check, 2 to 10 by the set and the task]
+    /// Rounds, of which each setting keeps its best [default: 3; with --check, 2 to 20 by the set and the task]
     #[arg(short, long, value_parser = value_parser!(u32).range(1..))]
     pub rounds: Option<u32>,
     /// Only compression
@@ -67,9 +71,15 @@ pub struct Args {
     /// Show each file too
     #[arg(short = 'f', long)]
     pub per_file: bool,
-    /// Compare with the targets, or some of them, and fail if one is short or cannot be measured
-    #[arg(long, value_name = "PARTS", num_args = 0.., value_delimiter = ',')]
-    pub check: Option<Vec<Part>>,
+    /// Compare with the targets, and fail if one is short or cannot be measured
+    #[arg(long)]
+    pub check: bool,
+    /// Check only these tables of targets
+    #[arg(long, value_delimiter = ',', ignore_case = true, requires = "check")]
+    pub table: Vec<Group>,
+    /// Check only the rows with this in their name. May be given more than once
+    #[arg(long, value_name = "TEXT", requires = "check")]
+    pub rows: Vec<String>,
     /// Write all figures, for each file too, as JSON
     #[arg(long, value_name = "FILE")]
     pub json: Option<PathBuf>,

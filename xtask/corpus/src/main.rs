@@ -2,12 +2,15 @@
 
 mod args;
 mod check;
+mod distinct;
 mod engines;
+mod lap;
 mod race;
 mod report;
 mod setting;
 mod survey;
 mod table;
+mod task;
 
 use std::fs;
 use std::io::{self, Write};
@@ -26,25 +29,26 @@ fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    // A bare file name would be looked for among the system's libraries.
-    let engines = Engines { libz: args.libz.as_ref().map(std::path::absolute).transpose()? };
-    let (tables, verdicts) = match &args.check {
-        Some(parts) => check::run(parts, args, engines)?,
-        None => (survey::run(args, &engines)?, Vec::new()),
+    let mut engines = Engines::default();
+    args.libz.iter().try_for_each(|path| engines.load_libz(path))?;
+    let (tables, verdicts) = if args.check {
+        let Args { table: groups, rows, sets, files, rounds, .. } = args;
+        check::run(&check::Choice { groups, rows, sets, files, rounds: *rounds }, engines)?
+    } else {
+        (survey::run(args, &engines)?, Vec::new())
     };
 
-    let grids = report::grids(&tables, &verdicts, args.per_file);
+    let report = report::Report::new(&tables, &verdicts, args.per_file);
     save(args.json.as_deref(), || Ok(report::json(&tables, &verdicts)))?;
-    save(args.markdown.as_deref(), || Ok(grids.iter().map(report::Grid::markdown).collect::<Vec<_>>().join("\n")))?;
+    save(args.markdown.as_deref(), || Ok(report.markdown(args.svg.as_deref())))?;
     let mut stdout = io::stdout().lock();
-    grids.iter().try_for_each(|grid| writeln!(stdout, "{}", grid.text()))?;
+    stdout.write_all(report.text().as_bytes())?;
     save(args.svg.as_deref(), || report::chart(&tables))?;
 
     let failed: Vec<_> = verdicts.iter().filter(|verdict| !verdict.is_met()).collect();
     failed.iter().try_for_each(|verdict| writeln!(stdout, "{verdict}"))?;
     ensure!(failed.is_empty(), "{} of {} targets are short or could not be measured", failed.len(), verdicts.len());
-    if args.check.is_some() {
-        ensure!(!verdicts.is_empty(), "no target applies to this choice of parts and sets");
+    if args.check {
         writeln!(stdout, "All {} targets are met.", verdicts.len())?;
     }
     Ok(())

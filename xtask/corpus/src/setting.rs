@@ -1,4 +1,4 @@
-//! Names what is measured: an engine, a level, and the way in which data is handed to it.
+//! Names what is measured: an engine and a level.
 
 #![forbid(unsafe_code)]
 
@@ -86,6 +86,11 @@ impl Engine {
         levels.into_iter().map(|level| self.at(level)).collect()
     }
 
+    /// The peers that have a decompressor.
+    pub fn decoding_peers() -> impl Iterator<Item = Self> {
+        Self::PEERS.into_iter().map(|(_, engine)| engine).filter(|engine| !engine.is_zopfli())
+    }
+
     /// The engine with no level: a decompressor, or zopfli.
     pub fn plain(self) -> Setting {
         Setting { engine: self, level: None }
@@ -120,6 +125,10 @@ pub struct Setting {
 }
 
 impl Setting {
+    /// The settings whose streams decompressors are measured on.
+    pub const STREAM_WRITERS: [Self; 2] =
+        [Self { engine: Engine::Zlib, level: Some(6) }, Self { engine: Engine::Isal, level: Some(1) }];
+
     /// Whether it is a compressor that searches for the smallest output, and so gets fewer rounds.
     pub fn is_slow(self) -> bool {
         self.engine.is_zopfli() || self.level >= Some(10)
@@ -130,48 +139,5 @@ impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.engine.fmt(f)?;
         self.level.map_or(Ok(()), |level| write!(f, " {level}"))
-    }
-}
-
-/// How data is handed over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Feed {
-    /// Each file in one call, with each engine's default memory.
-    Whole,
-    /// Input and output in pieces of 32 KiB, at memLevel 8.
-    Pieces,
-}
-
-impl Feed {
-    /// The most input, and the most room for output, of one call.
-    pub fn piece_len(self) -> usize {
-        match self {
-            Self::Whole => u32::MAX as usize,
-            Self::Pieces => 32 << 10,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Compress,
-    /// Decompress the streams that this setting wrote.
-    Decompress(Setting),
-}
-
-/// The work that all settings of one table do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Task {
-    pub direction: Direction,
-    pub feed: Feed,
-}
-
-impl fmt::Display for Task {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.direction {
-            Direction::Compress => f.write_str("Compression")?,
-            Direction::Decompress(writer) => write!(f, "Decompression of streams from {writer}")?,
-        }
-        f.write_str(if self.feed == Feed::Pieces { ", in 32 KiB pieces at memLevel 8" } else { "" })
     }
 }

@@ -8,9 +8,10 @@ use hyflate_cpu::Cpu;
 
 use crate::args::{Args, Peer};
 use crate::engines::Engines;
-use crate::race::{Rounds, Track};
-use crate::setting::{Direction, Engine, Feed, Setting, Task};
-use crate::table::Table;
+use crate::race::{self, Interest, Rounds, Track};
+use crate::setting::{Engine, Setting};
+use crate::table::{self, Table};
+use crate::task::{Feed, Task};
 
 const DEFAULT_ROUNDS: u32 = 3;
 
@@ -38,30 +39,34 @@ pub fn run(args: &Args, engines: &Engines) -> Result<Vec<Table>> {
         }
     }
 
-    let rounds = args.rounds.unwrap_or(DEFAULT_ROUNDS);
-    let rounds = Rounds { usual: rounds, slow: rounds };
-    let mut tables = Vec::new();
-    for &set in if args.sets.is_empty() { &[Set::Classic][..] } else { &args.sets } {
-        let mut files = datasets::load(set)?;
-        files.retain(|file| args.files.is_empty() || args.files.iter().any(|text| file.name.contains(text)));
-        ensure!(!files.is_empty(), "--files leaves no file of {set}");
-        let mut track = Track::new(engines, set, files);
-        if !args.decompress {
-            tables.push(track.race(Task { direction: Direction::Compress, feed }, &compressors, rounds)?);
-        }
-        for writer in stream_writers(engines).filter(|_| !args.compress) {
-            tables.push(track.race(Task { direction: Direction::Decompress(writer), feed }, &decompressors, rounds)?);
+    let mut races = Vec::new();
+    if !args.decompress {
+        // No gain is measured against these two.
+        let is_minor = |setting: Setting| matches!(setting.engine, Engine::Zlib | Engine::Miniz);
+        let entrant = |setting| (setting, if is_minor(setting) { Interest::SpeedIfClose } else { Interest::Speed });
+        races.push((Task::compression(feed), compressors.into_iter().map(entrant).collect::<Vec<_>>()));
+    }
+    for writer in Setting::STREAM_WRITERS {
+        if !args.compress && engines.require(writer.engine).is_ok() {
+            let entrants = decompressors.iter().map(|&setting| (setting, Interest::Speed));
+            races.push((Task::decoding(writer, feed), entrants.collect()));
         }
     }
+
+    let rounds = Rounds::exactly(args.rounds.unwrap_or(DEFAULT_ROUNDS));
+    let mut tables = Vec::new();
+    for &set in if args.sets.is_empty() { &[Set::Calgary, Set::Canterbury][..] } else { &args.sets } {
+        let mut parts = Vec::new();
+        for part in table::parts_of(set) {
+            let mut track = Track::new(engines, part, race::load(part, &args.files)?);
+            for (task, entrants) in if track.is_empty() { &[][..] } else { &races } {
+                parts.push(track.race(*task, entrants, rounds)?);
+            }
+        }
+        tables.extend(table::with_whole(set, parts));
+    }
+    ensure!(!tables.is_empty(), "--files leaves no file");
     Ok(tables)
-}
-
-/// The settings whose streams decompressors are measured on.
-pub const STREAM_WRITERS: [Setting; 2] =
-    [Setting { engine: Engine::Zlib, level: Some(6) }, Setting { engine: Engine::Isal, level: Some(1) }];
-
-pub fn stream_writers(engines: &Engines) -> impl Iterator<Item = Setting> {
-    STREAM_WRITERS.into_iter().filter(|writer| engines.require(writer.engine).is_ok())
 }
 
 fn our_engines(args: &Args) -> Result<Vec<Engine>> {

@@ -7,13 +7,15 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 use datasets::Set;
+use hyflate::HuffmanBuilder;
 use hyflate_huffman::{Cpu, Error, heap, hybrid};
 use testkit::parse::{self, Token};
 
-use super::verdict::{Figure, Goal, Verdict};
+use super::verdict::Figure;
 use crate::engines::Engines;
 use crate::race::Track;
 use crate::setting::Engine;
+use crate::task::Feed;
 
 const SYMBOLS: usize = 285;
 /// As many as a block of zlib's holds.
@@ -31,31 +33,31 @@ type Builder = fn(Cpu, &[u32], u8, &mut [u8]) -> Result<(), Error>;
 
 const HEAP: Builder = |_, weights, max_len, lengths| heap::code_lengths(weights, max_len, lengths);
 
-/// Each builder's name, and the speed over the heap that it must have.
-const BUILDERS: [(&str, Builder, f64); 2] =
-    [("Default", hybrid::code_lengths, 2.0), ("Hybrid", hybrid::heap_or_array_min, 1.8)];
+const BUILDERS: [(HuffmanBuilder, Builder); 2] = [
+    (HuffmanBuilder::SortingNetwork, hybrid::code_lengths),
+    (HuffmanBuilder::HeapOrArrayMin, hybrid::heap_or_array_min),
+];
 
-pub fn judge() -> Result<Vec<Verdict>> {
+/// What was found for one builder.
+pub struct Finding {
+    pub builder: HuffmanBuilder,
+    pub speed_over_heap: f64,
+    pub not_optimal: Figure,
+}
+
+pub fn measure() -> Result<Vec<Finding>> {
     let histograms = histograms()?;
     let (mut heap_seconds, mut seconds) = (f64::MAX, [f64::MAX; BUILDERS.len()]);
     for _ in 0..ROUNDS {
         heap_seconds = heap_seconds.min(time(&histograms, HEAP)?);
-        for (seconds, (_, build, _)) in seconds.iter_mut().zip(BUILDERS) {
+        for (seconds, (_, build)) in seconds.iter_mut().zip(BUILDERS) {
             *seconds = seconds.min(time(&histograms, build)?);
         }
     }
-    let mut verdicts = Vec::new();
-    for (seconds, (name, build, ratio)) in seconds.into_iter().zip(BUILDERS) {
-        let verdict = |what, goal, figure| Verdict {
-            what: format!("{name} Huffman builder, {SYMBOLS} symbols: {what}"),
-            set: Set::Classic,
-            goal,
-            figure: Ok(figure),
-        };
-        verdicts.push(verdict("codes that are not optimal", Goal::NoException, costly(&histograms, build)?));
-        verdicts.push(verdict("speed over the heap", Goal::Faster(ratio), (heap_seconds / seconds).into()));
-    }
-    Ok(verdicts)
+    let finding = |(seconds, (builder, build)): (f64, _)| {
+        Ok(Finding { builder, speed_over_heap: heap_seconds / seconds, not_optimal: costly(&histograms, build)? })
+    };
+    seconds.into_iter().zip(BUILDERS).map(finding).collect()
 }
 
 fn time(histograms: &[Histogram], build: Builder) -> Result<f64> {
@@ -82,7 +84,7 @@ fn histograms() -> Result<Vec<Histogram>> {
     let engines = Engines::default();
     let mut track = Track::new(&engines, Set::Classic, datasets::load(Set::Classic)?);
     let mut symbols = Vec::new();
-    for stream in track.streams(Engine::Zlib.at(6))? {
+    for stream in track.streams(Engine::Zlib.at(6), Feed::Whole)? {
         let stream = parse::parse(&stream[2..], &[]).map_err(|error| anyhow!("{error:?}"))?;
         symbols.extend(stream.blocks.iter().flat_map(|block| &block.tokens).map(symbol));
     }

@@ -1,206 +1,148 @@
-//! `--check`: measures what the targets need, and has it judged.
+//! `--check`: chooses targets, runs what they need, and judges each.
 
 #![forbid(unsafe_code)]
 
 mod builder;
+mod measure;
 mod targets;
+mod trials;
 mod verdict;
+mod xtask;
 
-use std::env;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::cmp::Reverse;
+use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
+use anyhow::{Result, ensure};
 use datasets::Set;
-use hyflate::Tier;
-use hyflate_cpu::Cpu;
 
-use crate::args::Args;
+use crate::distinct::distinct;
 use crate::engines::Engines;
-use crate::race::{Rounds, Track, WHOLE_COMPRESSION};
-use crate::setting::{Direction, Engine, Feed, Setting, Task};
-use crate::survey::stream_writers;
-use crate::table::Table;
-use targets::Judge;
-pub use verdict::Verdict;
+use crate::race::{self, Interest, Rounds, Track};
+use crate::setting::{Engine, Setting};
+use crate::table::{self, Table};
+use crate::task::{Direction, Task};
+use measure::Run;
+use targets::{Source, Target};
+use trials::Trials;
+pub use verdict::{Group, Verdict, ratio};
 
-/// The levels that are held to zlib's sizes file by file, and measured through the C interface.
-const ZLIB_LEVELS: [u8; 3] = [1, 6, 9];
-const SMALL_LEVELS: [u8; 2] = [1, 6];
-/// The sets whose totals have targets.
-const MAIN_SETS: [Set; 3] = [Set::Classic, Set::Silesia, Set::Mixed];
-/// The sets that are looked at only file by file.
-pub const FILE_SETS: [Set; 2] = [Set::Cliffs, Set::Snappy];
-
-/// A group of targets.
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Part {
-    /// Size and lead of levels 1 to 9
-    Levels,
-    /// Levels 10 to 12
-    Smallest,
-    /// The AVX2 and portable tiers
-    Tiers,
-    /// No cliff in size or time on any file
-    Files,
-    /// Messages of 1 KiB
-    Small,
-    /// Whole-buffer decompression
-    Decoding,
-    /// The drop-in library, in 32 KiB pieces
-    Libz,
-    /// The hybrid Huffman builder
-    Builder,
+/// What is checked. An empty list stands for all.
+pub struct Choice<'a> {
+    pub groups: &'a [Group],
+    /// Parts of the rows' names.
+    pub rows: &'a [String],
+    pub sets: &'a [Set],
+    /// Parts of the files' names.
+    pub files: &'a [String],
+    pub rounds: Option<u32>,
 }
 
-/// Checks `parts`, or all parts if there are none.
-pub fn run(parts: &[Part], args: &Args, mut engines: Engines) -> Result<(Vec<Table>, Vec<Verdict>)> {
-    let parts = if parts.is_empty() { Part::value_variants() } else { parts };
-    if parts.contains(&Part::Libz) && engines.libz.is_none() {
-        engines.libz = build_libz().inspect_err(|error| eprintln!("{error:#}")).ok();
+impl Choice<'_> {
+    fn has(&self, Target { label, .. }: &Target) -> bool {
+        let what = label.what.to_lowercase();
+        (self.groups.is_empty() || self.groups.contains(&label.group))
+            && (self.rows.is_empty() || self.rows.iter().any(|text| what.contains(&text.to_lowercase())))
+            && (self.sets.is_empty() || label.set.is_some_and(|set| self.sets.contains(&set)))
     }
-    let plan = Plan { parts, engines: &engines, rounds: args.rounds };
-    let (mut tables, mut verdicts) = (Vec::new(), Vec::new());
-    let all_sets = MAIN_SETS.into_iter().chain([Set::Small]).chain(FILE_SETS);
-    for set in all_sets.filter(|set| args.sets.is_empty() || args.sets.contains(set)) {
-        let races = plan.races(set);
-        let mut zlib_sizes = Vec::new();
-        if !races.is_empty() {
-            let mut track = Track::new(&engines, set, datasets::load(set)?);
-            for (task, settings) in races {
-                eprintln!("{task}, {set}: {} settings", settings.len());
-                tables.push(track.race(task, &settings, plan.rounds(set, task))?);
-            }
-            for level in ZLIB_LEVELS.into_iter().filter(|_| plan.has(Part::Libz) && MAIN_SETS.contains(&set)) {
-                zlib_sizes.push(track.streams(Engine::Zlib.at(level))?.iter().map(Vec::len).sum());
-            }
-        }
-        verdicts.extend(Judge::new(&plan, &tables, set).judge(&zlib_sizes));
-        if set == Set::Classic && plan.has(Part::Builder) {
-            verdicts.extend(builder::judge()?);
-        }
+}
+
+pub fn run(choice: &Choice<'_>, mut engines: Engines) -> Result<(Vec<Table>, Vec<Verdict>)> {
+    let targets: Vec<_> = targets::all().into_iter().filter(|target| choice.has(target)).collect();
+    ensure!(!targets.is_empty(), "no target is in this choice of tables, rows and sets");
+    let mut needs: Vec<_> = targets.iter().flat_map(Target::needs).collect();
+    if needs.iter().any(|(run, _)| run.setting.engine == Engine::Libz) && engines.require(Engine::Libz).is_err() {
+        // Its rows then count as not measured.
+        _ = xtask::build_libz().and_then(|path| engines.load_libz(&path)).inspect_err(|error| eprintln!("{error:#}"));
     }
+    needs.retain(|&(run, _)| can_run(&engines, run).is_ok());
+
+    let mut tables = Vec::new();
+    for set in Set::ALL.into_iter().filter(|&set| needs.iter().any(|(run, _)| run.set == set)) {
+        tables.extend(race_on(set, &races(set, &needs), choice, &engines)?);
+    }
+    let mut trials = Trials::default();
+    let verdict = |target: Target| {
+        let runnable = target.needs().into_iter().try_for_each(|(run, _)| can_run(&engines, run));
+        let figure = runnable.and_then(|()| match target.source {
+            Source::Races(measure) => measure.figure(&tables),
+            Source::Trial(trial) => trials.figure(trial),
+        });
+        Verdict { label: target.label, figure: figure.map_err(|error| format!("{error:#}")) }
+    };
+    let verdicts = targets.into_iter().map(verdict).collect();
     Ok((tables, verdicts))
 }
 
-/// Runs `cargo xtask libz`, and gives the path of its library.
-fn build_libz() -> Result<PathBuf> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    let status = cargo.args(["xtask", "libz"]).current_dir(&root).stdout(std::io::stderr()).status();
-    ensure!(status.context("cannot start cargo")?.success(), "`cargo xtask libz` failed");
-    Ok(root.join(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into())).join("libz/libz.so.1"))
+fn can_run(engines: &Engines, run: Run) -> Result<()> {
+    run.task.writer().into_iter().chain([run.setting]).try_for_each(|setting| engines.require(setting.engine))
 }
 
-/// What is measured for the chosen parts.
-struct Plan<'a> {
-    parts: &'a [Part],
-    engines: &'a Engines,
-    rounds: Option<u32>,
-}
+type Race = (Task, Vec<(Setting, Interest)>);
 
-impl Plan<'_> {
-    fn has(&self, part: Part) -> bool {
-        self.parts.contains(&part)
-    }
-
-    /// Fewer on the large set, where one round is long enough to even out more of the noise.
-    fn rounds(&self, set: Set, task: Task) -> Rounds {
-        let (usual, slow) = match (set, task.direction) {
-            (Set::Silesia, Direction::Compress) => (2, 1),
-            (Set::Silesia, Direction::Decompress(_)) => (3, 1),
-            (Set::Cliffs | Set::Snappy, _) => (2, 1),
-            (_, Direction::Compress) => (5, 2),
-            (_, Direction::Decompress(_)) => (10, 1),
+/// The races that serve all `needs` on `set`. Each setting runs once for each task, however many targets use it.
+fn races(set: Set, needs: &[(Run, Interest)]) -> Vec<Race> {
+    let needs = || needs.iter().filter(|(run, _)| run.set == set);
+    let mut tasks = distinct(needs().map(|(run, _)| run.task));
+    // Its zlib streams serve the decompressors.
+    tasks.sort_by_key(|&task| task != Task::WHOLE_COMPRESSION);
+    let race = |task: Task| {
+        let entrants = needs().filter(|(run, _)| run.task == task).map(|&(run, interest)| (run.setting, interest));
+        let mut entrants: Vec<_> = entrants.collect();
+        let place = |engine| match engine {
+            Engine::Hyflate(tier) => (0, Some(Reverse(tier))),
+            _ => (Engine::PEERS.iter().position(|peer| peer.1 == engine).map_or(1, |place| place + 2), None),
         };
-        self.rounds.map_or(Rounds { usual, slow }, |rounds| Rounds { usual: rounds, slow: rounds })
-    }
-
-    /// The races on `set`, among the engines that can be run.
-    fn races(&self, set: Set) -> Vec<(Task, Vec<Setting>)> {
-        let mut races = vec![(WHOLE_COMPRESSION, self.compressors(set))];
-        for writer in stream_writers(self.engines) {
-            races.push((Task { direction: Direction::Decompress(writer), feed: Feed::Whole }, self.decompressors(set)));
-        }
-        if self.has(Part::Libz) && MAIN_SETS.contains(&set) && self.engines.require(Engine::Libz).is_ok() {
-            let (engines, feed) = ([Engine::Libz, Engine::ZlibNg, Engine::ZlibRs], Feed::Pieces);
-            let compressors = engines.iter().flat_map(|engine| engine.at_each(ZLIB_LEVELS)).collect();
-            races.push((Task { direction: Direction::Compress, feed }, compressors));
-            for writer in Engine::Zlib.at_each(ZLIB_LEVELS) {
-                races
-                    .push((Task { direction: Direction::Decompress(writer), feed }, engines.map(Engine::plain).into()));
-            }
-        }
-        for (_, settings) in &mut races {
-            settings.retain(|setting| self.can_run(setting.engine).is_ok());
-            let place = |engine| Engine::PEERS.iter().position(|peer| peer.1 == engine);
-            let tier = |engine| if let Engine::Hyflate(tier) = engine { Some(std::cmp::Reverse(tier)) } else { None };
-            settings.sort_by_key(|setting| (place(setting.engine), tier(setting.engine), setting.level));
-            settings.dedup();
-        }
-        races.retain(|(_, settings)| !settings.is_empty());
-        races
-    }
-
-    fn can_run(&self, engine: Engine) -> Result<()> {
-        if let Engine::Hyflate(tier) = engine {
-            ensure!(Cpu::at_most(tier).tier() == tier, "this machine does not support the tier {tier:?}");
-        }
-        self.engines.require(engine)
-    }
-
-    fn compressors(&self, set: Set) -> Vec<Setting> {
-        let best = Engine::best();
-        let frontier = || Engine::PEERS.into_iter().flat_map(|(_, engine)| engine.usual_levels(9));
-        let mut settings = Vec::new();
-        if MAIN_SETS.contains(&set) {
-            if self.has(Part::Levels) {
-                settings.extend(best.at_each(1..=9).into_iter().chain(frontier()));
-            }
-            if self.has(Part::Smallest) {
-                settings.extend(best.at_each(9..=highest_level(set)).into_iter().chain([Engine::Libdeflate.at(10)]));
-            }
-            if self.has(Part::Smallest) && set == Set::Classic {
-                settings.extend(Engine::Libdeflate.at_each(11..=12));
-                settings.extend([Engine::ZopfliCrate.plain(), Engine::ZopfliProgram.plain()]);
-            }
-            if self.has(Part::Tiers) {
-                settings
-                    .extend([Engine::Hyflate(Tier::Avx2).at_each(1..=9), Engine::Libdeflate.at_each(1..=10)].concat());
-                settings.extend([best, Engine::Hyflate(Tier::Portable), Engine::Miniz].map(|engine| engine.at(6)));
-            }
-        }
-        if set == Set::Small && self.has(Part::Small) {
-            settings.extend(best.at_each(SMALL_LEVELS).into_iter().chain(frontier()));
-        }
-        if set != Set::Small && self.has(Part::Files) {
-            settings
-                .extend([best.at_each(1..=self.highest_file_level(set)), Engine::Zlib.at_each(ZLIB_LEVELS)].concat());
-        }
-        settings
-    }
-
-    fn highest_file_level(&self, set: Set) -> u8 {
-        if self.has(Part::Smallest) { highest_level(set) } else { 9 }
-    }
-
-    fn decompressors(&self, set: Set) -> Vec<Setting> {
-        let mut engines = Vec::new();
-        let is_main = MAIN_SETS.contains(&set);
-        if self.has(Part::Decoding) && (is_main || set == Set::Small) {
-            engines.extend(Engine::PEERS.map(|(_, engine)| engine).into_iter().filter(|engine| !engine.is_zopfli()));
-            engines.push(Engine::best());
-        }
-        if self.has(Part::Tiers) && is_main {
-            engines.extend([Engine::Hyflate(Tier::Avx2), Engine::Hyflate(Tier::Portable)]);
-            engines.extend([Engine::Libdeflate, Engine::Miniz]);
-        }
-        engines.into_iter().map(Engine::plain).collect()
-    }
+        entrants.sort_by_key(|&(setting, interest)| (place(setting.engine), setting.level, Reverse(interest)));
+        entrants.dedup_by_key(|entrant| entrant.0);
+        (task, entrants)
+    };
+    tasks.into_iter().map(race).collect()
 }
 
-/// Levels 11 and 12 would take minutes on Silesia, where they have no target of their own.
-fn highest_level(set: Set) -> u8 {
-    if set == Set::Silesia { 10 } else { 12 }
+fn race_on(set: Set, races: &[Race], choice: &Choice<'_>, engines: &Engines) -> Result<Vec<Table>> {
+    let mut tables = Vec::new();
+    for part in table::parts_of(set) {
+        let mut track = Track::new(engines, part, race::load(part, choice.files)?);
+        for (task, entrants) in if track.is_empty() { &[] } else { races } {
+            let start = Instant::now();
+            tables.push(track.race(*task, entrants, choice.rounds.map_or(rounds(set, *task), Rounds::exactly))?);
+            eprintln!("{task}, {part}: {} settings, {:.1} s", entrants.len(), start.elapsed().as_secs_f64());
+        }
+    }
+    Ok(table::with_whole(set, tables))
+}
+
+/// Short races get more rounds, since one round evens out less of the noise. All together take about seven minutes.
+fn rounds(set: Set, task: Task) -> Rounds {
+    if task != Task::WHOLE_COMPRESSION {
+        let usual = if task.direction == Direction::Compress { 5 } else { 20 };
+        return Rounds { usual, slow: 1, enough_seconds: 1.0 };
+    }
+    let (usual, slow) = match set {
+        Set::Silesia | Set::Cliffs | Set::Snappy => (2, 1),
+        _ => (3, 2),
+    };
+    Rounds { usual, slow, enough_seconds: f64::INFINITY }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_setting_that_two_targets_need_runs_once_with_the_greater_interest() {
+        let run = Run { set: Set::Today, task: Task::WHOLE_COMPRESSION, setting: Engine::Zlib.at(6) };
+        let needs = [(run, Interest::Size), (Run { set: Set::Small, ..run }, Interest::Size), (run, Interest::Speed)];
+        assert_eq!(races(Set::Today, &needs), [(run.task, vec![(run.setting, Interest::Speed)])]);
+    }
+
+    #[test]
+    fn no_two_targets_share_a_cell_and_none_is_met_without_results() {
+        let targets = targets::all();
+        let cells = targets.iter().map(|Target { label, .. }| (label.group, &label.what, &label.column));
+        assert_eq!(distinct(cells).len(), targets.len());
+        for Target { label, source } in targets {
+            assert!(!matches!(source, Source::Races(measure) if measure.figure(&[]).is_ok()), "{label:?}");
+        }
+    }
 }

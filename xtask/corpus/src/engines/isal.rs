@@ -7,7 +7,7 @@ use std::mem;
 use anyhow::ensure;
 use isal_sys::igzip_lib as isal;
 
-use super::Codec;
+use super::codec::Codec;
 
 pub fn compressor(level: u8) -> Codec {
     let table_len = match level {

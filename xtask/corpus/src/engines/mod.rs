@@ -1,43 +1,66 @@
 //! Puts every engine behind one interface: a function from a whole input to a whole output, in the zlib format.
 
+mod codec;
 #[cfg(feature = "all-peers")]
 mod isal;
 mod ours;
 mod safe_peers;
 mod zlib_abi;
+mod zlib_callers;
+mod zlib_utilities;
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use hyflate::HuffmanBuilder;
 
-use crate::setting::{Engine, Feed, Setting};
+use crate::setting::{Engine, Setting};
+use crate::task::{Direction, Feed, Task};
+pub use codec::Codec;
 use zlib_abi::Library;
-
-/// Converts one input into the start of the output, and gives the length. It keeps its state from call to call.
-pub type Codec = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<usize>>;
+pub use zlib_callers::overhead;
+use zlib_utilities::Utilities;
 
 /// The engines of this run.
 #[derive(Default)]
 pub struct Engines {
-    /// Where the drop-in library is.
-    pub libz: Option<PathBuf>,
+    libz: Option<(Library, Utilities)>,
 }
 
 impl Engines {
+    /// Loads the drop-in library, for the rest of the process.
+    #[allow(unsafe_code)]
+    pub fn load_libz(&mut self, path: &Path) -> Result<()> {
+        // A bare file name would be looked for among the system's libraries.
+        let path = std::path::absolute(path)?;
+        // SAFETY: the user names a libz, whose initialisers are harmless.
+        let shared = unsafe { libloading::Library::new(&path) };
+        let shared = Box::leak(Box::new(shared.with_context(|| format!("cannot load {}", path.display()))?));
+        self.libz = Some((Library::shared(shared)?, Utilities::shared(shared)?));
+        Ok(())
+    }
+
     /// Says what to do if `engine` cannot be run.
     pub fn require(&self, engine: Engine) -> Result<()> {
         match engine {
             Engine::Isal | Engine::ZlibNg if !cfg!(feature = "all-peers") => {
                 bail!("{engine} is not built in: use --all-peers, which needs nasm, autotools and cmake")
             }
-            Engine::Libz => self.library(engine).map(drop),
+            Engine::Libz => self.libz().map(drop),
             Engine::ZopfliProgram => safe_peers::find_zopfli_program(),
             _ => Ok(()),
         }
     }
 
-    pub fn compressor(&self, setting: Setting, feed: Feed) -> Result<Codec> {
+    pub fn codec(&self, setting: Setting, task: Task) -> Result<Codec> {
+        match task.direction {
+            Direction::Compress => self.compressor(setting, task.feed),
+            Direction::Decompress(_) => self.decompressor(setting.engine, task.feed),
+            Direction::Sum(checksum) => Ok(self.utilities(setting.engine)?.checksum(checksum, task.feed)),
+        }
+    }
+
+    fn compressor(&self, setting: Setting, feed: Feed) -> Result<Codec> {
         self.require(setting.engine)?;
         let level = setting.level.unwrap_or_default();
         match setting.engine {
@@ -49,25 +72,31 @@ impl Engines {
             Engine::Miniz => Ok(safe_peers::miniz_compressor(level)),
             Engine::ZopfliCrate => Ok(Box::new(safe_peers::zopfli_crate)),
             Engine::ZopfliProgram => Ok(Box::new(safe_peers::zopfli_program)),
-            engine => self.library(engine)?.compressor(level, feed),
+            engine if feed == Feed::Bytewise => self.utilities(engine)?.gzputc(level),
+            engine => zlib_callers::compressor(self.library(engine)?, level, feed),
         }
     }
 
     pub fn decompressor(&self, engine: Engine, feed: Feed) -> Result<Codec> {
         self.require(engine)?;
         match engine {
-            Engine::Hyflate(tier) => Ok(ours::decompressor(tier, feed)),
+            Engine::Hyflate(tier) => ours::decompressor(tier, feed),
             Engine::Libdeflate => Ok(safe_peers::libdeflate_decompressor()),
             #[cfg(feature = "all-peers")]
             Engine::Isal => Ok(isal::decompressor()),
             Engine::Miniz => Ok(safe_peers::miniz_decompressor()),
-            _ => self.library(engine)?.decompressor(feed),
+            _ if feed == Feed::Bytewise => self.utilities(engine)?.gzgetc(),
+            _ => zlib_callers::decompressor(self.library(engine)?, feed),
         }
+    }
+
+    fn libz(&self) -> Result<(Library, Utilities)> {
+        self.libz.context("the drop-in library has not been built")
     }
 
     fn library(&self, engine: Engine) -> Result<Library> {
         match engine {
-            Engine::Libz => Library::open(self.libz.as_ref().context("the drop-in library has not been built")?),
+            Engine::Libz => Ok(self.libz()?.0),
             #[cfg(feature = "all-peers")]
             Engine::ZlibNg => Ok(Library::zlib_ng()),
             Engine::ZlibRs => Ok(Library::zlib_rs()),
@@ -75,36 +104,13 @@ impl Engines {
             _ => bail!("{engine} cannot do this"),
         }
     }
-}
 
-/// What one call of a streaming interface did.
-struct Step {
-    consumed: usize,
-    written: usize,
-    finished: bool,
-}
-
-/// Runs a whole stream through `call`, which takes a piece of input, room for output, and whether the input ends there.
-fn in_pieces(
-    feed: Feed,
-    mut input: &[u8],
-    output: &mut [u8],
-    mut call: impl FnMut(&[u8], &mut [u8], bool) -> Result<Step>,
-) -> Result<usize> {
-    let (mut written, mut offered) = (0, 0);
-    loop {
-        // As a caller with one input buffer does, finish a piece before taking the next.
-        if offered == 0 {
-            offered = input.len().min(feed.piece_len());
-        }
-        let room = (output.len() - written).min(feed.piece_len());
-        let step = call(&input[..offered], &mut output[written..][..room], offered == input.len())?;
-        (input, offered, written) = (&input[step.consumed..], offered - step.consumed, written + step.written);
-        match step {
-            Step { finished: true, .. } if input.is_empty() => return Ok(written),
-            Step { finished: true, .. } => bail!("{} bytes follow the end of the stream", input.len()),
-            Step { consumed: 0, written: 0, .. } => bail!("the stream stalls after {written} bytes of output"),
-            Step { .. } => {}
+    fn utilities(&self, engine: Engine) -> Result<Utilities> {
+        match engine {
+            Engine::Libz => Ok(self.libz()?.1),
+            Engine::ZlibRs => Ok(Utilities::zlib_rs()),
+            Engine::Zlib => Ok(Utilities::zlib()),
+            _ => bail!("{engine} cannot do this"),
         }
     }
 }

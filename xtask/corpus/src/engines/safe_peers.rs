@@ -10,7 +10,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use miniz_oxide::deflate::core as miniz_deflate;
 use miniz_oxide::inflate::core::{self as miniz_inflate, inflate_flags};
 
-use super::Codec;
+use super::codec::Codec;
 
 pub fn libdeflate_compressor(level: u8) -> Result<Codec> {
     let level = libdeflater::CompressionLvl::new(level.into()).map_err(|error| anyhow!("{error:?}"))?;

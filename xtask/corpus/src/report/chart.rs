@@ -1,35 +1,32 @@
 //! Draws compressed size against speed as SVG, with a panel for each set and a line for each engine.
 
 use anyhow::{Result, ensure};
-use datasets::Set;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::distinct;
-use crate::setting::{Direction, Engine};
+use super::glance::headline_sets;
+use crate::distinct::distinct;
+use crate::setting::Engine;
 use crate::table::{Row, Scope, Table};
+use crate::task::Direction;
 
-const PANEL_SIZE: (u32, u32) = (900, 460);
+const PANEL_SIZE: (u32, u32) = (620, 460);
 const FONT: &str = "sans-serif";
 /// Output this much larger than our largest is left off, since it would squeeze the rest together.
 const MAX_SIZE_FACTOR: f64 = 1.15;
 
 pub fn chart(tables: &[Table]) -> Result<String> {
-    let compression = || tables.iter().filter(|table| table.task.direction == Direction::Compress);
-    // A check also measures sets for their single files, whose totals say little.
-    let is_telling = |set: &Set| matches!(set, Set::Classic | Set::Silesia | Set::Mixed);
-    let mut sets = distinct(compression().map(|table| table.set));
-    if sets.iter().any(is_telling) {
-        sets.retain(is_telling);
-    }
+    let compression =
+        || tables.iter().filter(|table| table.task.direction == Direction::Compress && table.task.feed.is_bulk());
+    let sets = headline_sets(compression());
     ensure!(!sets.is_empty(), "there is no compression to draw");
     let mut svg = String::new();
     {
         let root =
-            SVGBackend::with_string(&mut svg, (PANEL_SIZE.0, PANEL_SIZE.1 * sets.len() as u32)).into_drawing_area();
+            SVGBackend::with_string(&mut svg, (PANEL_SIZE.0 * sets.len() as u32, PANEL_SIZE.1)).into_drawing_area();
         root.fill(&WHITE)?;
         let first_of_each = sets.iter().filter_map(|&set| compression().find(|table| table.set == set));
-        for (area, table) in root.split_evenly((sets.len(), 1)).iter().zip(first_of_each) {
+        for (area, table) in root.split_evenly((1, sets.len())).iter().zip(first_of_each) {
             panel(area, table)?;
         }
         root.present()?;
@@ -54,7 +51,7 @@ fn panel(area: &DrawingArea<SVGBackend<'_>, Shift>, table: &Table) -> Result<()>
     let speeds = slowest / 1.3..fastest * 1.3;
     let ticks = ticks.filter(|tick| speeds.contains(tick)).collect();
     let mut chart = ChartBuilder::on(area)
-        .caption(format!("{}, {}: lower and further right is better", table.task, table.set), (FONT, 20))
+        .caption(format!("{}: lower and further right is better", table.set), (FONT, 20))
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(60)

@@ -9,6 +9,10 @@ pub struct Grid {
 }
 
 impl Grid {
+    pub fn new(title: impl Into<String>, heading: Vec<String>, lines: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self { title: title.into(), rows: [heading].into_iter().chain(lines).collect() }
+    }
+
     pub fn text(&self) -> String {
         let width = |column: usize| self.rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
         let widths: Vec<_> = (0..self.rows[0].len()).map(width).collect();
