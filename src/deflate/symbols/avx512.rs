@@ -10,7 +10,7 @@ use hyflate_cpu::{Avx512, for_avx512};
 use hyflate_lz77::Token;
 use hyflate_lz77::token::{DISTANCE_EXTRA_BITS, END_OF_BLOCK, LENGTH_EXTRA_BITS};
 
-use super::scalar::Table;
+use super::scalar::Coder;
 use crate::deflate::bits::BitWriter;
 use crate::deflate::code::Code;
 
@@ -42,7 +42,7 @@ struct Pairs {
 
 for_avx512! {
     fn write_vectors(code: &Code, tokens: &[Token], writer: &mut BitWriter<'_>) {
-        let (tables, coder) = (Tables::new(code), Table::new(code));
+        let (tables, coder) = (Tables::new(code), Coder::new(code));
         let (groups, rest) = tokens.as_chunks::<LANES>();
         let mut pairs = Pairs { bits: [0; _], counts: [0; _] };
         writer.in_registers(

@@ -17,13 +17,13 @@ pub(super) use scalar::MAX_TOKEN_BYTES;
 use super::bits::BitWriter;
 use super::code::Code;
 
-/// Fewer tokens than this are written sooner than tables for them are made.
-const MIN_TOKENS_FOR_TABLES: usize = 48;
+/// Fewer tokens than this are written sooner than the tables of a vector form are made.
+const MIN_TOKENS_FOR_VECTORS: usize = 64;
 
 /// Appends `tokens`. The writer must have room for [`MAX_TOKEN_BYTES`] each.
 pub(super) fn write(cpu: Cpu, code: &Code, tokens: &[Token], writer: &mut BitWriter<'_>) {
-    if tokens.len() < MIN_TOKENS_FOR_TABLES {
-        return scalar::write_few(code, tokens, writer);
+    if tokens.len() < MIN_TOKENS_FOR_VECTORS {
+        return scalar::write(cpu, code, tokens, writer);
     }
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if let Some(avx512) = cpu.avx512() {
@@ -31,6 +31,6 @@ pub(super) fn write(cpu: Cpu, code: &Code, tokens: &[Token], writer: &mut BitWri
     }
     match vector::basic(cpu) {
         Some(isa) if Basic::SHIFTS_EACH_LANE => vectors::write(isa, code, tokens, writer),
-        _ => scalar::write(code, tokens, writer),
+        _ => scalar::write(cpu, code, tokens, writer),
     }
 }

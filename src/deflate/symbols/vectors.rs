@@ -5,20 +5,43 @@
 
 use hyflate_cpu::vector::{MAX_LANES, Narrow, Vector};
 use hyflate_lz77::Token;
-use hyflate_lz77::token::LITLEN_SLOTS;
+use hyflate_lz77::token::{DISTANCE_SLOTS, LITLEN_SLOTS};
 
-use super::scalar::{CODEWORD_SHIFT, LEN_SHIFT, MAX_TOKEN_BYTES, Table};
+use super::scalar::Coder;
 use crate::deflate::bits::BitWriter;
 use crate::deflate::code::Code;
 
 /// Long enough that no load waits for its store, and short enough that the processor overlaps the two loops.
 const BATCH_LEN: usize = 32;
 
+const CODEWORD_SHIFT: u32 = 16;
+const LEN_SHIFT: u32 = 8;
+
+/// All that writing each symbol needs.
+///
+/// ```text
+///  31      16 15         8 7                    0
+/// | codeword | its length | that with extra bits |
+/// ```
+#[repr(align(32))]
+struct Table {
+    litlen: [u32; LITLEN_SLOTS],
+    distance: [u32; DISTANCE_SLOTS],
+}
+
+#[inline(always)]
+fn fill<S: Narrow, const N: usize>(isa: S, entries: &mut [u32; N], codewords: &[u16; N], lens: [&[u8; N]; 2]) {
+    for at in (0..N / S::LANES).map(|vector| vector * S::LANES) {
+        let lens = isa.load_u8(&lens[0][at..]) << LEN_SHIFT | isa.load_u8(&lens[1][at..]);
+        (isa.load_u16(&codewords[at..]) << CODEWORD_SHIFT | lens).store(&mut entries[at..]);
+    }
+}
+
 #[repr(align(32))]
 struct Batch {
     /// The literal/length symbol of each token.
     symbols: [u32; BATCH_LEN + MAX_LANES],
-    /// How many bits each token has.
+    /// How many bits each pair has, twice over.
     counts: [u32; BATCH_LEN],
     /// The bits of each pair, cut off if there are more than 64.
     pairs: [u64; BATCH_LEN / 2],
@@ -28,18 +51,35 @@ pub(super) fn write<S: Narrow>(isa: S, code: &Code, tokens: &[Token], writer: &m
     isa.run(
         #[inline(always)]
         || {
-            let (table, (batches, rest)) = (Table::new(code), tokens.as_chunks());
+            let coder = Coder::new(code);
+            let mut table = Table { litlen: [0; _], distance: [0; _] };
+            fill(isa, &mut table.litlen, &code.litlen, [&code.lengths.litlen, &coder.litlen_bits]);
+            fill(isa, &mut table.distance, &code.distance, [&code.lengths.distance, &coder.distance_bits]);
             let mut batch = Batch { symbols: [0; _], counts: [0; _], pairs: [0; _] };
-            writer.in_registers(
-                #[inline(always)]
-                |writer| {
-                    for tokens in batches {
-                        batch.code(isa, &table, tokens);
-                        batch.put(&table, tokens, writer);
-                    }
-                    table.write(rest, writer);
-                },
-            );
+            let mut left = tokens;
+            while !left.is_empty() {
+                writer.in_registers(
+                    #[inline(always)]
+                    |writer| {
+                        while let Some(tokens) = left.first_chunk() {
+                            batch.code(isa, &table, tokens);
+                            // Loading the words is faster than taking them out of the vectors.
+                            let written = core::hint::black_box(&batch).put(writer);
+                            left = &left[written..];
+                            if written < BATCH_LEN {
+                                break;
+                            }
+                        }
+                    },
+                );
+                // A pair that is too long for a word, or less than a batch.
+                let count = if left.len() < BATCH_LEN { left.len() } else { 2 };
+                writer.in_registers(
+                    #[inline(always)]
+                    |writer| coder.write(&left[..count], writer),
+                );
+                left = &left[count..];
+            }
         },
     );
 }
@@ -64,43 +104,31 @@ impl Batch {
             let first = litlen >> CODEWORD_SHIFT | length_extra.shl_each(litlen >> LEN_SHIFT & byte);
             let second = distance >> CODEWORD_SHIFT | distance_extra.shl_each(distance >> LEN_SHIFT & byte);
             let counts = (litlen + distance) & byte;
-            counts.store(&mut self.counts[at..]);
+            (counts + counts.swap_lanes(1)).store(&mut self.counts[at..]);
             isa.store_concatenated([first, second], [litlen & byte, counts], &mut self.pairs[at / 2..]);
         }
     }
 
-    /// [`BitWriter::put`] for each pair, with one check of the room.
+    /// [`BitWriter::put`] for each pair up to the first that is too long, with one check of the room. Returns how many
+    /// tokens it wrote.
     #[inline(always)]
-    fn put(&self, table: &Table, tokens: &[Token; BATCH_LEN], writer: &mut BitWriter<'_>) {
-        let start = writer.bytes[writer.len..writer.len + BATCH_LEN * MAX_TOKEN_BYTES + 8].as_mut_ptr();
-        let (mut end, mut loose, mut loose_count) = (start, writer.loose, writer.loose_count);
-        let mut put = |bits: u64, count: u32| {
-            loose |= bits << loose_count;
-            loose_count += count;
-            // SAFETY: a pair moves on by at most seven bytes, and a lone token by at most `MAX_TOKEN_BYTES`.
+    fn put(&self, writer: &mut BitWriter<'_>) -> usize {
+        let start = writer.bytes[writer.len..][..BATCH_LEN / 2 * 7 + 8].as_mut_ptr();
+        let (mut end, mut loose, mut loose_count, mut pair) =
+            (start, writer.loose, u64::from(writer.loose_count % 8), 0);
+        while pair < BATCH_LEN / 2 && self.counts[2 * pair] <= BitWriter::MAX_PUT {
+            loose |= self.pairs[pair] << loose_count;
+            loose_count += u64::from(self.counts[2 * pair]);
+            let whole_bits = loose_count & 56;
+            // SAFETY: each pair moves on by at most seven bytes, and there is room for a word after that.
             unsafe {
                 end.cast::<u64>().write_unaligned(loose.to_le());
-                end = end.add(loose_count as usize / 8);
+                end = end.add(whole_bits as usize / 8);
             }
-            loose >>= loose_count & 56;
-            loose_count %= 8;
-        };
-        for pair in 0..BATCH_LEN / 2 {
-            // SAFETY: reads of fields. They are volatile so that they stay loads, which are faster than taking the
-            // values out of a vector.
-            let (bits, count) = unsafe {
-                let count = |at: usize| (&raw const self.counts[at]).read_volatile();
-                ((&raw const self.pairs[pair]).read_volatile(), count(2 * pair) + count(2 * pair + 1))
-            };
-            if count <= BitWriter::MAX_PUT {
-                put(bits, count);
-            } else {
-                for &token in &tokens[2 * pair..2 * pair + 2] {
-                    let (bits, count) = table.bits(token);
-                    put(bits, count.min(8 * MAX_TOKEN_BYTES as u32));
-                }
-            }
+            (loose, loose_count, pair) = (loose >> whole_bits, loose_count % 8, pair + 1);
         }
-        (writer.len, writer.loose, writer.loose_count) = (writer.len + (end.addr() - start.addr()), loose, loose_count);
+        (writer.len, writer.loose, writer.loose_count) =
+            (writer.len + (end.addr() - start.addr()), loose, loose_count as u32);
+        2 * pair
     }
 }
