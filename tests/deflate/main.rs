@@ -10,6 +10,7 @@ mod dictionary;
 mod flush;
 mod framing;
 mod memory;
+mod over_zlib;
 mod round_trip;
 mod same_bytes;
 mod size;

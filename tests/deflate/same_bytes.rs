@@ -4,7 +4,8 @@ use hyflate::{
     CompressOptions, Compressor, Flush, Format, HuffmanBuilder, Level, Status, Strategy, Tier, compress, compress_bound,
 };
 use interop::{Calls, FORMATS, Script, affordable_len, assert_same_bytes, levels};
-use testkit::{Rng, Shape, structured};
+use testkit::recipe::KINDS;
+use testkit::{Recipe, Rng, Shape, structured};
 
 use crate::allocators::Watched;
 use crate::{random_script, raw, sized};
@@ -35,6 +36,34 @@ fn on_every_tier_for_every_level_and_shape() {
 #[test]
 fn on_every_tier_for_random_scripts() {
     (1000..1120).for_each(|seed| check_on_every_tier(random_script(seed, 50_000)));
+}
+
+/// Checks `recipe` on every tier, and however the calls are cut.
+fn check_recipe(rng: &mut Rng, level: Level, recipe: &Recipe) {
+    // Only a failed test shows it.
+    println!("level={level} {recipe}");
+    let script = Script::new(sized(raw(level), (15, rng.pick(&[9, 8, 4]))), recipe.bytes());
+    let cut = script.run(Calls::random(rng.next_u64(), recipe.len));
+    assert_same_bytes(&cut.stream, &script.run(Calls::whole()).stream, &script);
+    check_on_every_tier(script);
+}
+
+#[test]
+fn for_every_kind_of_structured_data() {
+    let mut rng = Rng::new(5);
+    for (kind, level) in KINDS.into_iter().flat_map(|kind| levels([1, 6, 9]).map(move |level| (kind, level))) {
+        let recipe = Recipe::of_kind(&mut rng, kind, 80_000);
+        check_recipe(&mut rng, level, &recipe);
+    }
+}
+
+#[test]
+fn where_the_data_flips_between_long_matches_and_short_ones() {
+    let mut rng = Rng::new(6);
+    for level in levels((1..=9).chain([6, 6, 9])) {
+        let recipe = Recipe::flipping(&mut rng, 250_000);
+        check_recipe(&mut rng, level, &recipe);
+    }
 }
 
 /// `verify` has flate2 decode the stream. The shapes have from 1 to 256 literals, so both halves of the hybrid run.

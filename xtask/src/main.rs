@@ -21,6 +21,9 @@ enum Task {
     /// Measure size and speed beside the peers
     #[command(disable_help_flag = true)]
     Corpus(Forwarded),
+    /// Search for the inputs on which hyflate is largest, and slowest, beside zlib
+    #[command(disable_help_flag = true)]
+    Hunt(Forwarded),
     /// Measure the prefix-code methods
     #[command(disable_help_flag = true)]
     Codes(Forwarded),
@@ -72,6 +75,7 @@ impl Forwarded {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Corpus(args) => args.to("corpus", args.corpus_features()?),
+        Task::Hunt(args) => args.to("hunt", ""),
         Task::Codes(args) => args.to("codes", ""),
         Task::CliBench(args) => cli_bench::main(args),
         Task::Libz(args) => libz::main(args),

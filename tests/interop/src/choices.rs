@@ -6,7 +6,7 @@
 #![forbid(unsafe_code)]
 
 use hyflate::{CompressOptions, Level, MemoryLevel, Strategy, WindowBits};
-use testkit::{Rng, Shape};
+use testkit::{Recipe, Rng, Shape};
 
 use crate::{Event, FLUSHES, FORMATS, STRATEGIES, Script, TIERS, affordable_len};
 
@@ -103,7 +103,8 @@ impl<'a> Choices<'a> {
                     data.extend_from_slice(self.bytes(len));
                 }
                 2..5 => self.append_copy(&mut data),
-                5..11 => self.append_shape(max_len - at, &mut data),
+                5..8 => self.append_shape(max_len - at, &mut data),
+                8..11 => self.append_recipe(max_len - at, &mut data),
                 11..14 => events.push((at, Event::Flush(self.pick(&FLUSHES)))),
                 14 => {
                     let level = Level::new(self.below(usize::from(top_level) + 1) as u8).unwrap();
@@ -120,6 +121,13 @@ impl<'a> Choices<'a> {
     fn append_shape(&mut self, max_len: usize, data: &mut Vec<u8>) {
         let (shape, mut rng) = (self.pick(&Shape::ALL), Rng::new(self.byte().into()));
         shape.append(&mut rng, self.size(max_len), data);
+    }
+
+    /// A parser is chosen by what came before, so a change of parser needs long data: half of these take most of the room.
+    fn append_recipe(&mut self, max_len: usize, data: &mut Vec<u8>) {
+        let (form, mut rng) = (self.below(4), Rng::new(u16::from_le_bytes([self.byte(), self.byte()]).into()));
+        let len = if form % 2 == 0 { self.size(max_len) } else { max_len - self.size(max_len / 2) };
+        data.extend(if form < 2 { Recipe::random(&mut rng, len) } else { Recipe::flipping(&mut rng, len) }.bytes());
     }
 
     fn append_copy(&mut self, data: &mut Vec<u8>) {

@@ -4,6 +4,7 @@
 
 mod assemble;
 mod calls;
+mod case;
 mod choices;
 mod decode;
 pub mod peers;
@@ -14,6 +15,7 @@ mod verify;
 pub mod zlib;
 
 pub use calls::Calls;
+pub use case::Case;
 pub use choices::Choices;
 pub use script::{Event, Output, Script};
 

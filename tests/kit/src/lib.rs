@@ -11,10 +11,12 @@
 pub mod heap;
 mod inputs;
 pub mod parse;
+pub mod recipe;
 mod rng;
 pub mod samples;
 
 pub use inputs::{Shape, structured};
+pub use recipe::Recipe;
 pub use rng::Rng;
 
 /// Whether a line of objdump's listing stores from `ah`, `bh`, `ch` or `dh`. Some Raptor Lake processors then damage the

@@ -11,7 +11,7 @@ fn root() -> PathBuf {
 }
 
 /// Runs `cargo xtask` with `args`, and gives what it prints.
-pub fn run<const N: usize>(args: [&str; N]) -> Result<String> {
+pub fn run(args: &[&str]) -> Result<String> {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     let outcome = cargo.arg("xtask").args(args).current_dir(root()).stderr(Stdio::inherit()).output();
     let outcome = outcome.context("cannot start cargo")?;
@@ -21,6 +21,6 @@ pub fn run<const N: usize>(args: [&str; N]) -> Result<String> {
 
 /// Builds the drop-in library, and gives its path.
 pub fn build_libz() -> Result<PathBuf> {
-    run(["libz"])?;
+    run(&["libz"])?;
     Ok(root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into())).join("libz/libz.so.1"))
 }

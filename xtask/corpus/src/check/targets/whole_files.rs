@@ -3,7 +3,7 @@
 use datasets::Set::{self, Classic, Cliffs, Mixed, Silesia, Small, Snappy, Today};
 use hyflate::Tier;
 
-use super::sheet::{MAIN_SETS, Sheet, ZLIB_LEVELS, on_tier, tiers, whole};
+use super::sheet::{MAIN_SETS, Sheet, Source, ZLIB_LEVELS, on_tier, tiers, whole};
 use crate::check::measure::{Measure, Slack};
 use crate::check::trials::{Input, Trial};
 use crate::check::verdict::{Goal, Group};
@@ -25,6 +25,7 @@ pub fn table_a() -> Sheet {
         sheet.no_larger(level, Engine::Libdeflate.at(level), &[Today, Classic, Silesia, Mixed, Small, Cliffs]);
     }
     every_file(&mut sheet);
+    hunt(&mut sheet);
     let trial = Trial::Program(Input::Logs, "Level 6, 2 threads: speed over pigz -p2");
     sheet.trial("The program on logs, level 6, 2 threads: speed over pigz", Goal::Faster(3.0), Today, trial);
     sheet
@@ -75,5 +76,19 @@ fn every_file(sheet: &mut Sheet) {
             &EVERY_SET,
             |set| Measure::LargerFiles(ours(set, level), ours(set, lower), Slack { per_mille: 2, bytes: 0 }),
         );
+    }
+}
+
+fn hunt(sheet: &mut Sheet) {
+    let mut row = |what: &str, goal, trial| sheet.cell(what, "generated", None, goal, Source::Trial(trial));
+    row("Worst input of a hunt: size against zlib, or 2% of the input", Goal::Larger(5.0), Trial::Largest);
+    for engine in tiers() {
+        if let Engine::Hyflate(tier) = engine {
+            row(
+                &format!("Worst input of a hunt{}: speed over zlib", on_tier(engine)),
+                Goal::NO_SLOWER,
+                Trial::Slowest(tier),
+            );
+        }
     }
 }
