@@ -27,10 +27,13 @@ pub struct Args {
     /// Also install into DIR/lib, DIR/lib/pkgconfig and DIR/include
     #[arg(long, value_name = "DIR")]
     prefix: Option<PathBuf>,
+    /// Build for this Linux target, with the tools that CC and OBJCOPY name
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
 }
 
 pub fn main(args: Args) -> Result<()> {
-    let built = build()?;
+    let built = build_for(args.target.as_deref())?;
     println!("built {}", built.display());
     if let Some(prefix) = args.prefix {
         let prefix = std::path::absolute(prefix)?;
@@ -52,12 +55,18 @@ pub fn tool(variable: &str, default: &str) -> Command {
 
 /// Builds the libraries, and returns the folder that holds them with their headers.
 pub fn build() -> Result<PathBuf> {
+    build_for(None)
+}
+
+/// As [`build`], for the target that `triple` names, if any.
+fn build_for(triple: Option<&str>) -> Result<PathBuf> {
     ensure!(cfg!(target_os = "linux"), "libz.so.1 can be built only on Linux");
     let target = target_folder()?;
-    let (work, built) = (target.join("capi"), target.join("libz"));
+    let [work, built] = ["capi", "libz"].map(|name| target.join(triple.unwrap_or_default()).join(name));
     let mut rustc = cargo();
     rustc.args(["rustc", "--package", "hyflate-capi", "--crate-type", "staticlib", "--profile", "capi"]);
     rustc.args(PROFILE.iter().flat_map(|setting| ["--config".into(), format!("profile.capi.{setting}")]));
+    rustc.args(triple.iter().flat_map(|&triple| ["--target", triple]));
     run(rustc.arg("--target-dir").arg(&target).args(["--", "--cfg", "export"]))?;
     link(&work)?;
     let include = root().join("capi/include");
