@@ -94,11 +94,11 @@ impl File {
         (!result.is_null()).then_some(line)
     }
 
-    /// What the `gzgetc` macro does.
+    /// What the `gzgetc` macro does. Now and then it calls the function although a byte is ready, as other languages do.
     pub fn get_byte(&mut self) -> c_int {
         // SAFETY: in both libraries a file starts with these fields, and `next` has `have` bytes.
         unsafe {
-            if self.raw.is_null() || (*self.raw).have == 0 {
+            if self.raw.is_null() || (*self.raw).have.is_multiple_of(3) {
                 return (self.library.gzgetc)(self.raw);
             }
             let next = (*self.raw).next;

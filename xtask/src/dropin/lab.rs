@@ -27,7 +27,7 @@ pub enum Zlib {
 pub struct Lab<'a> {
     /// The folder that holds our library.
     pub library: &'a Path,
-    /// Files of many kinds, of about a megabyte each.
+    /// Files of many kinds, of a megabyte or two each.
     pub samples: &'a [datasets::File],
     folder: TempDir,
     /// The programs that have been started.

@@ -21,6 +21,8 @@ use self::lab::Lab;
 /// The checks that run at once.
 const THREADS: usize = 2;
 
+const MEASURED_PACKAGES: &str = "nginx curl git python3-websockets libpng-dev libjpeg-turbo-progs";
+
 #[derive(clap::Args)]
 pub struct Args {
     /// The checks to run; all by default
@@ -28,7 +30,7 @@ pub struct Args {
     /// A CPython that has its test suite and loads the system's zlib
     #[arg(long, value_name = "PROGRAM", default_value = "/usr/bin/python3")]
     python: PathBuf,
-    /// Instead, measure git, Python and nginx on this library and on the system's zlib
+    /// Instead, measure real programs on this library and on the system's zlib, and fail if one is worse off
     #[arg(long, conflicts_with_all = ["checks", "spark"])]
     measure: bool,
     /// Instead, try the Spark recipe on loopback, with a --python that has PySpark
@@ -90,10 +92,11 @@ impl Check {
 pub fn main(args: Args) -> Result<()> {
     let library = args.library.map_or_else(crate::libz::build, |folder| Ok(std::path::absolute(folder)?))?;
     let python = if args.python.components().count() > 1 { std::path::absolute(args.python)? } else { args.python };
-    let samples = &datasets::load(datasets::Set::Mixed)?;
+    let samples = &datasets::load(if args.measure { datasets::Set::Today } else { datasets::Set::Mixed })?;
     let new_lab = || Lab::new(&library, samples);
     if args.measure {
-        return gains::measure(&new_lab()?, &python);
+        let measured = gains::measure(&new_lab()?, &python);
+        return measured.inspect_err(|_| eprintln!("(on Debian it needs: {MEASURED_PACKAGES})"));
     } else if args.spark {
         return programs::spark(&new_lab()?, &python);
     }

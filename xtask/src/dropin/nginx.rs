@@ -52,6 +52,12 @@ impl Server {
     pub fn fetch(&self, lab: &Lab, zlib: Zlib, path: &str) -> Job {
         lab.command(zlib, &format!("curl -q -fsS --noproxy * http://127.0.0.1:{}/{path}", self.port))
     }
+
+    pub fn expect_empty_log(&self, lab: &Lab) -> Result<()> {
+        let log = lab.read("error.log")?;
+        ensure!(log.is_empty(), "nginx logged:\n{}", String::from_utf8_lossy(&log));
+        Ok(())
+    }
 }
 
 impl Drop for Server {
@@ -76,7 +82,5 @@ pub fn check(lab: &Lab) -> Result<()> {
     }
     lab.write("site/all.gz", lab.read("reply.gz")?)?;
     ensure!(server.fetch(lab, Zlib::Stock, "packed/all").run()? == data, "nginx decompressed wrongly");
-    let log = lab.read("error.log")?;
-    ensure!(log.is_empty(), "nginx logged:\n{}", String::from_utf8_lossy(&log));
-    Ok(())
+    server.expect_empty_log(lab)
 }
