@@ -50,8 +50,18 @@ impl<W: Write> Outlet<W> {
 
     /// Writes what waits. After an error, what the sink did not take still waits.
     pub(crate) fn deliver(&mut self) -> io::Result<()> {
-        while !self.waiting.is_empty() {
-            match self.sink.as_mut().expect(TAKEN).write(&self.buffer[self.waiting.clone()])? {
+        self.deliver_all_but(0)
+    }
+
+    /// As [`Self::deliver`], but the last `kept_len` bytes go on waiting.
+    pub(crate) fn deliver_all_but(&mut self, kept_len: usize) -> io::Result<()> {
+        while self.waiting.len() > kept_len {
+            match self
+                .sink
+                .as_mut()
+                .expect(TAKEN)
+                .write(&self.buffer[self.waiting.start..self.waiting.end - kept_len])?
+            {
                 0 => return Err(ErrorKind::WriteZero.into()),
                 len => self.waiting.start += len,
             }

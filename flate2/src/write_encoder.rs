@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
-use hyflate::{Compressor, Flush, Progress, Status};
+use hyflate::{Compressor, Flush, Format, Progress, Status};
 
 use crate::outlet::Outlet;
+
+const GZIP_TRAILER_LEN: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Encoder<W: Write> {
@@ -35,6 +37,10 @@ impl<W: Write> Encoder<W> {
 
     fn complete(&mut self, flush: Flush) -> io::Result<()> {
         while self.step(&[], flush)?.status == Status::NeedsOutput {}
+        if flush == Flush::Finish && self.compressor.options().format == Format::Gzip {
+            // flate2 gives the trailer a write of its own, and its tests know it by that.
+            self.outlet.deliver_all_but(GZIP_TRAILER_LEN)?;
+        }
         self.outlet.deliver()
     }
 }

@@ -53,6 +53,24 @@ fn header_fields_are_written_by_every_encoder_and_read_at_once() {
 }
 
 #[test]
+fn the_header_and_the_trailer_each_get_a_write_of_their_own() {
+    struct Lens(Vec<usize>);
+
+    impl Write for Lens {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.0.push(bytes.len());
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+
+    assert_eq!(write::GzEncoder::new(Lens(Vec::new()), LEVEL).finish().unwrap().0, [10, 2, 8]);
+}
+
+#[test]
 fn fields_that_cannot_be_written_panic() {
     assert!(catch_unwind(|| GzBuilder::new().filename("a\0b")).is_err());
     assert!(catch_unwind(|| GzBuilder::new().comment("\0")).is_err());
