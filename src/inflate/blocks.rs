@@ -5,15 +5,15 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_cpu::{Cpu, Tier};
+use hyflate_cpu::Cpu;
 
 use super::bits::BitReader;
 use super::code_lengths::CodeLengths;
-use super::fast::{self, Exit};
-use super::output::Output;
+use super::output::{Element, Output};
 use super::symbols::{Range, Symbol};
 use super::table::{FIXED, Tables};
-use super::{BlockType, Cause, DecompressOptions, Pause, Place, Position, Stop};
+use super::tokens::{self, Halt};
+use super::{BlockType, Cause, DecompressOptions, Pause, Place, Position, Stop, fast};
 use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer};
 
 /// What to do next.
@@ -125,10 +125,10 @@ impl Blocks {
     }
 
     /// Decodes up to the end of the last block.
-    pub fn run(
+    pub fn run<T: Element>(
         &mut self,
         reader: &mut BitReader,
-        output: &mut Output,
+        output: &mut Output<T>,
         options: &DecompressOptions,
         pause: Pause,
     ) -> Result<(), Stop> {
@@ -150,11 +150,7 @@ impl Blocks {
                     self.reach_block_start(pause)?;
                 }
                 Step::CodeLengths => {
-                    // Compiled for AVX-512, the tables fill more slowly.
-                    Cpu::at_most(options.max_tier.min(Tier::Avx2)).run(
-                        #[inline(always)]
-                        || self.read_codes(reader),
-                    )?;
+                    self.read_codes_on(Cpu::at_most(options.max_tier), reader)?;
                     self.reach_block_start(pause)?;
                 }
                 Step::BlockStart if state.block_type == Some(BlockType::Stored) => state.step = Step::Stored,
@@ -170,6 +166,23 @@ impl Blocks {
                 }
             }
         }
+    }
+
+    /// Compiled for AVX-512, the tables fill more slowly.
+    #[inline(never)]
+    #[allow(unused_variables, reason = "only x86-64 has a choice")]
+    fn read_codes_on(&mut self, cpu: Cpu, reader: &mut BitReader) -> Result<(), Stop> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = cpu.avx2() {
+            return avx2.run(
+                #[inline(always)]
+                || self.read_codes(reader),
+            );
+        }
+        Cpu::PORTABLE.run(
+            #[inline(always)]
+            || self.read_codes(reader),
+        )
     }
 
     #[inline(always)]
@@ -207,7 +220,7 @@ impl Blocks {
 }
 
 impl State {
-    fn copy_stored(&mut self, reader: &mut BitReader, output: &mut Output) -> Result<(), Stop> {
+    fn copy_stored<T: Element>(&mut self, reader: &mut BitReader, output: &mut Output<T>) -> Result<(), Stop> {
         let bytes = reader.bytes();
         let len = self.remaining.min(bytes.len()).min(output.room());
         output.push(&bytes[..len]);
@@ -221,11 +234,11 @@ impl State {
     }
 
     /// Decodes up to the end of the block.
-    fn decode_symbols(
+    fn decode_symbols<T: Element>(
         &mut self,
         tables: &Tables,
         reader: &mut BitReader,
-        output: &mut Output,
+        output: &mut Output<T>,
         options: &DecompressOptions,
     ) -> Result<(), Stop> {
         loop {
@@ -258,14 +271,21 @@ impl State {
                     if self.remaining == 0 { Step::Litlen } else { Step::Match }
                 }
                 _ => {
-                    if output.room() >= fast::MIN_ROOM && !options.count_symbols {
-                        match fast::run(Cpu::at_most(options.max_tier), tables, reader, output, options.exact_output) {
-                            Exit::Symbol => {}
-                            Exit::TooFar => return Err(Cause::DistanceTooFar.into()),
-                            Exit::Distance { len, length_bits } => {
-                                (self.step, self.len, self.symbol_bits) = (Step::Distance, len, length_bits);
+                    if !options.count_symbols {
+                        fast::run(options, tables, reader, output);
+                        match tokens::run(tables, reader, output) {
+                            Halt::Margins => continue,
+                            Halt::EndOfBlock => return Ok(()),
+                            Halt::Literal { byte, bits } => {
+                                (self.step, self.symbol_bits) = (Step::Literal(byte), bits);
+                                return Err(Stop::Output);
+                            }
+                            Halt::Match { len, distance, bits } => {
+                                (self.len, self.remaining, self.distance) = (len, len, distance);
+                                (self.step, self.symbol_bits) = (Step::Match, bits);
                                 continue;
                             }
+                            Halt::Symbol => {}
                         }
                     }
                     self.symbol_bits = 0;

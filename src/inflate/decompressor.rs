@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod access;
+#[cfg(feature = "parallel")]
+mod wide;
 
 use core::fmt;
 
@@ -170,6 +172,12 @@ impl Decompressor {
         if may_go_on && self.stream.error.is_none() && self.window.push(&output[..progress.written]).is_err() {
             self.fail(Cause::OutOfMemory);
         }
+        self.report(progress)
+    }
+
+    /// Holds a fault back if there are bytes to report.
+    #[inline(always)]
+    fn report(&self, progress: Progress) -> Result<Progress, DecompressError> {
         match self.stream.error {
             None => Ok(progress),
             Some(_) if progress.written > 0 => Ok(Progress { status: Status::NeedsOutput, ..progress }),
@@ -252,14 +260,29 @@ impl Decompressor {
 
     /// One call's work, apart from adding to the history. A fault is left in `self.stream.error`.
     pub(super) fn advance(&mut self, input: &[u8], output: &mut [u8], pause: Pause) -> Progress {
+        self.call(input, output.len(), |this, reader, room| {
+            let mut written = 0;
+            let outcome = this.run(reader, &mut output[..room], &mut written, pause);
+            (written, outcome)
+        })
+    }
+
+    /// Keeps the books around `decode`, which is given as much of `room` as the limit allows, and says what it wrote.
+    #[inline(always)]
+    fn call(
+        &mut self,
+        input: &[u8],
+        room: usize,
+        decode: impl FnOnce(&mut Self, &mut BitReader, usize) -> (usize, Result<(), Stop>),
+    ) -> Progress {
         if self.stream.error.is_some() {
             return Progress { consumed: 0, written: 0, status: Status::NeedsOutput };
         }
         self.blocks.begin_call();
         let allowed = self.options.max_output.saturating_sub(self.stream.total_out);
-        let room = usize::try_from(allowed).map_or(output.len(), |allowed| allowed.min(output.len()));
-        let (mut reader, mut written) = (BitReader::new(input, self.stream.held), 0);
-        let outcome = self.run(&mut reader, &mut output[..room], &mut written, pause);
+        let room = usize::try_from(allowed).map_or(room, |allowed| allowed.min(room));
+        let mut reader = BitReader::new(input, self.stream.held);
+        let (written, outcome) = decode(self, &mut reader, room);
         if outcome != Err(Stop::Input) {
             reader.give_back();
         }
@@ -362,7 +385,7 @@ impl Decompressor {
         loop {
             let start = *written;
             let end = bytes.len().min(start + CHECKSUM_STRIDE);
-            let mut output = Output { bytes: &mut bytes[..end], written: start, window: &self.window };
+            let mut output = Output { elements: &mut bytes[..end], written: start, window: &self.window };
             let outcome = self.blocks.run(reader, &mut output, &self.options, pause);
             *written = output.written;
             self.stream.total_out += (*written - start) as u64;

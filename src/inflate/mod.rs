@@ -16,6 +16,7 @@ mod output;
 mod position;
 mod symbols;
 mod table;
+mod tokens;
 mod window;
 
 pub use decompressor::Decompressor;

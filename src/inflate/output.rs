@@ -4,17 +4,39 @@
 
 use super::window::Window;
 
-pub(super) struct Output<'a> {
-    pub bytes: &'a mut [u8],
+/// What the output is made of: bytes, or something wider that can also stand for a byte that is not known yet.
+pub(super) trait Element: Copy + From<u8> {
+    /// Only bytes have a window, and only they are ever kept exact.
+    const IS_BYTE: bool = size_of::<Self>() == 1;
+
+    /// Both have the same length.
+    fn fill_from(target: &mut [Self], bytes: &[u8]);
+}
+
+impl Element for u8 {
+    #[inline(always)]
+    fn fill_from(target: &mut [Self], bytes: &[u8]) {
+        target.copy_from_slice(bytes);
+    }
+}
+
+impl Element for u16 {
+    fn fill_from(target: &mut [Self], bytes: &[u8]) {
+        target.iter_mut().zip(bytes).for_each(|(element, &byte)| *element = byte.into());
+    }
+}
+
+pub(super) struct Output<'a, T> {
+    pub elements: &'a mut [T],
     pub written: usize,
-    /// What came before `bytes`.
+    /// What came before `elements`.
     pub window: &'a Window,
 }
 
-impl Output<'_> {
+impl<T: Element> Output<'_, T> {
     #[inline]
     pub fn room(&self) -> usize {
-        self.bytes.len() - self.written
+        self.elements.len() - self.written
     }
 
     /// The greatest distance that a match can have now.
@@ -24,9 +46,9 @@ impl Output<'_> {
     }
 
     #[inline]
-    pub fn push(&mut self, data: &[u8]) {
-        self.bytes[self.written..][..data.len()].copy_from_slice(data);
-        self.written += data.len();
+    pub fn push(&mut self, bytes: &[u8]) {
+        T::fill_from(&mut self.elements[self.written..][..bytes.len()], bytes);
+        self.written += bytes.len();
     }
 
     /// Writes a match that is within [`Self::room`] and [`Self::reach`].
@@ -40,7 +62,7 @@ impl Output<'_> {
         let start = self.written.wrapping_sub(distance);
         while self.written < end {
             let piece = (self.written - start).min(end - self.written);
-            self.bytes.copy_within(start..start + piece, self.written);
+            self.elements.copy_within(start..start + piece, self.written);
             self.written += piece;
         }
     }

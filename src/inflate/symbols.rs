@@ -2,8 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-use super::bits::low_bits;
-
 pub(super) const MAX_CODE_LEN: usize = 15;
 pub(super) const MAX_MATCH_LEN: usize = 258;
 pub(super) const MAX_DISTANCE: usize = 32_768;
@@ -17,15 +15,6 @@ pub(super) const MAX_DISTANCE_CODES: usize = 30;
 pub(super) struct Range {
     pub base: u16,
     pub extra_bits: u8,
-}
-
-impl Range {
-    /// The value of the codeword of `code_len` bits and the extra bits that `bits` start with, and the length of both.
-    #[inline(always)]
-    pub fn read(self, bits: u64, code_len: u32) -> (usize, u32) {
-        let used = code_len + u32::from(self.extra_bits);
-        (usize::from(self.base) + (low_bits(bits, used) >> code_len) as usize, used)
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

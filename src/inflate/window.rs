@@ -6,11 +6,11 @@ use crate::WindowBits;
 use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer, duplicate, first};
 
 /// This many bytes can be read from any place in the ring, because its start is repeated after its end.
-pub(super) const PADDING: usize = 64;
+pub(super) const PADDING: usize = 128;
 
 /// A ring that takes its memory when it is first written to.
 pub(super) struct Window {
-    /// Empty, or at least `len.next_power_of_two() + PADDING` bytes.
+    /// Empty while the window is, and then `len.next_power_of_two() + PADDING` bytes.
     bytes: Buffer<u8>,
     /// A power of two.
     size: usize,
@@ -36,7 +36,9 @@ impl Window {
         Ok(Self { bytes: duplicate(&self.bytes, allocator)?, ..*self })
     }
 
+    /// Also forgets the bytes, since wide copies carry what lies around their source into the caller's output.
     pub fn clear(&mut self) {
+        self.bytes.clear();
         (self.len, self.head) = (0, 0);
     }
 
@@ -81,7 +83,7 @@ impl Window {
             self.bytes = buffer(self.size + PADDING, *self.bytes.allocator())?;
         }
         if data.len() >= self.size {
-            self.clear();
+            (self.len, self.head) = (0, 0);
         }
         let data = &data[data.len().saturating_sub(self.size)..];
         let (to_end, wrapped) = data.split_at(data.len().min(self.size - self.head));

@@ -12,6 +12,7 @@ mod framing;
 mod oddities;
 mod random;
 mod recipe;
+mod reuse;
 mod stock;
 
 #[global_allocator]

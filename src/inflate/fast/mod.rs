@@ -1,116 +1,123 @@
-//! Decodes symbols by table: with wide copies while both buffers have room to spare, and exactly near their ends.
+//! Decodes by table and with wide copies, while both buffers have room to spare.
 //!
-//! It stops before the end of the block and before any invalid symbol, and leaves those to the careful path.
+//! It stops before the end of the block, before anything invalid, and before the few matches that it cannot copy.
 
 #![allow(unsafe_code)]
 
 mod copy;
-mod margins;
-mod outer;
+mod history;
 mod steps;
-#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-mod x86;
 
 use core::mem::MaybeUninit;
 use core::ptr;
 
 use hyflate_cpu::Cpu;
 
-use self::steps::{INPUT_MARGIN, Portable, output_margin};
+use self::history::{Far, History, Start, Windowed};
+use self::steps::{Halt, INPUT_MARGIN, MAX_OVERSHOOT, output_margin};
+use super::DecompressOptions;
 use super::bits::BitReader;
-use super::output::Output;
-use super::symbols::MAX_DISTANCE;
-use super::table::{NARROW, Tables, WIDE};
+use super::output::{Element, Output};
+use super::symbols::{MAX_DISTANCE, MAX_MATCH_LEN};
+use super::table::{Stride, Tables};
 
 /// How much of the output is set aside at a time to keep its edge exact: little at first, for short blocks.
-const BACKUP_LENS: core::ops::RangeInclusive<usize> = 1024..=8192;
+const FIRST_BACKUP_LEN: usize = 1024;
+const MAX_BACKUP_LEN: usize = 8192;
+// Each stretch gets somewhere.
+const _: () = assert!(FIRST_BACKUP_LEN >= MAX_MATCH_LEN + 2 * MAX_OVERSHOOT);
 
-/// With less room than this, a step is unlikely to fit.
-pub(super) const MIN_ROOM: usize = 2;
-
-/// Where the careful path takes over.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Exit {
-    /// Before a literal/length symbol.
-    Symbol,
-    /// Before a distance.
-    Distance { len: usize, length_bits: u32 },
-    /// After a match that starts before the history.
-    TooFar,
+/// Whether [`run`] can start.
+#[inline(always)]
+pub(super) fn has_margins<T: Element>(tables: &Tables, reader: &BitReader, output: &Output<T>) -> bool {
+    output.room() >= output_margin(tables.stride.step_len())
+        && reader.input.len() - reader.taken >= INPUT_MARGIN
+        && (T::IS_BYTE || output.written >= MAX_DISTANCE)
 }
 
-/// With `is_exact`, the output past what is reported as written is left as it was.
-#[inline]
-pub(super) fn run(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output, is_exact: bool) -> Exit {
-    let has_margins = |reader: &BitReader, output: &Output| {
-        reader.input.len() - reader.taken >= INPUT_MARGIN && output.room() >= output_margin(tables.copy_len)
-    };
-    if has_margins(reader, output) {
-        let exit = if is_exact {
-            run_exact(cpu, tables, reader, output)
+#[inline(always)]
+pub(super) fn run<T: Element>(
+    options: &DecompressOptions,
+    tables: &Tables,
+    reader: &mut BitReader,
+    output: &mut Output<T>,
+) {
+    if has_margins(tables, reader, output) {
+        let cpu = Cpu::at_most(options.max_tier);
+        if T::IS_BYTE && options.exact_output {
+            run_exact(cpu, tables, reader, output);
         } else {
-            run_to(output.bytes.len(), cpu, tables, reader, output)
-        };
-        if exit != Exit::Symbol || has_margins(reader, output) {
-            return exit;
+            run_to(output.elements.len(), cpu, tables, reader, output);
         }
     }
-    margins::run(tables, reader, output);
-    Exit::Symbol
 }
 
 /// Puts back what the wide copies spoil. That is cheaper than making each copy exact.
 #[inline(never)]
-fn run_exact(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output) -> Exit {
-    let (mut backup, mut backup_len) = ([MaybeUninit::<u8>::uninit(); *BACKUP_LENS.end()], *BACKUP_LENS.start());
+fn run_exact<T: Element>(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output<T>) {
+    let (mut backup, mut backup_len) = ([MaybeUninit::<T>::uninit(); MAX_BACKUP_LEN], FIRST_BACKUP_LEN);
     loop {
         let (start, len) = (output.written, backup_len.min(output.room()));
-        // SAFETY: both hold `len` bytes.
-        unsafe { ptr::copy_nonoverlapping(output.bytes[start..].as_ptr(), backup.as_mut_ptr().cast(), len) };
-        let exit = run_to(start + len, cpu, tables, reader, output);
+        // SAFETY: both hold `len` elements.
+        unsafe { ptr::copy_nonoverlapping(output.elements[start..].as_ptr(), backup.as_mut_ptr().cast(), len) };
+        let halt = run_to(start + len, cpu, tables, reader, output);
         let spoiled = &backup[output.written - start..len];
-        let (spoiled_len, edge) = (spoiled.len().min(output_margin(WIDE)), output.bytes[output.written..].as_mut_ptr());
-        // SAFETY: these are the bytes that were read from the same place above.
+        let (spoiled_len, edge) = (spoiled.len().min(MAX_OVERSHOOT), output.elements[output.written..].as_mut_ptr());
+        // SAFETY: these are the elements that were read from the same place above.
         unsafe { ptr::copy_nonoverlapping(spoiled.as_ptr().cast(), edge, spoiled_len) };
-        if exit != Exit::Symbol || output.written - start < backup_len / 2 {
-            return exit;
+        if halt != Halt::Room || start + len == output.elements.len() {
+            return;
         }
-        backup_len = (2 * backup_len).min(*BACKUP_LENS.end());
+        backup_len = (2 * backup_len).min(MAX_BACKUP_LEN);
     }
 }
 
 /// Changes no output from `end` on.
-fn run_to(end: usize, cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output) -> Exit {
-    if output.written < MAX_DISTANCE {
-        let exit = match tables.copy_len {
-            WIDE => run_on::<WIDE, true>(end, cpu, tables, reader, output),
-            _ => run_on::<NARROW, true>(end, cpu, tables, reader, output),
+fn run_to<T: Element>(end: usize, cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output<T>) -> Halt {
+    if T::IS_BYTE && output.written < MAX_DISTANCE {
+        let halt = if output.window.len() == 0 {
+            run_with::<T, Start>(end, cpu, tables, reader, output)
+        } else {
+            run_with::<T, Windowed>(end, cpu, tables, reader, output)
         };
-        if exit != Exit::Symbol || output.written < MAX_DISTANCE {
-            return exit;
+        if halt != Halt::Room || output.written < MAX_DISTANCE {
+            return halt;
         }
     }
-    match tables.copy_len {
-        WIDE => run_on::<WIDE, false>(end, cpu, tables, reader, output),
-        _ => run_on::<NARROW, false>(end, cpu, tables, reader, output),
-    }
+    run_with::<T, Far>(end, cpu, tables, reader, output)
 }
 
-#[inline(never)]
-#[allow(unused_variables, reason = "only x86-64 has a choice")]
-fn run_on<const COPY_LEN: usize, const IS_NEAR: bool>(
+#[inline]
+fn run_with<T: Element, H: History>(
     end: usize,
     cpu: Cpu,
     tables: &Tables,
     reader: &mut BitReader,
-    output: &mut Output,
-) -> Exit {
-    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+    output: &mut Output<T>,
+) -> Halt {
+    let run = match tables.stride {
+        Stride::Literals => run_on::<T, H, { Stride::Literals.step_len() }>,
+        Stride::Narrow => run_on::<T, H, { Stride::Narrow.step_len() }>,
+        Stride::Wide => run_on::<T, H, { Stride::Wide.step_len() }>,
+    };
+    run(end, cpu, tables, reader, output)
+}
+
+#[inline(never)]
+#[allow(unused_variables, reason = "only x86-64 has a choice")]
+fn run_on<T: Element, H: History, const STEP_LEN: usize>(
+    end: usize,
+    cpu: Cpu,
+    tables: &Tables,
+    reader: &mut BitReader,
+    output: &mut Output<T>,
+) -> Halt {
+    #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = cpu.avx2() {
         return avx2.run(
             #[inline(always)]
-            || outer::run::<COPY_LEN, IS_NEAR>(avx2, end, tables, reader, output),
+            || steps::run::<T, H, STEP_LEN>(end, tables, reader, output),
         );
     }
-    outer::run::<COPY_LEN, IS_NEAR>(Portable, end, tables, reader, output)
+    steps::run::<T, H, STEP_LEN>(end, tables, reader, output)
 }

@@ -1,118 +1,141 @@
-//! The inner loop, in portable form. Its speed is that of one chain: look up an entry, shift its bits out, mask the
-//! next index. Everything else hangs off that chain, and no branch depends on whether a step is a literal or a match.
+//! The inner loop. Its speed is that of one chain: look up an entry, shift its bits out, mask the next index.
+//!
+//! Everything else hangs off that chain, and no branch depends on whether a step is literals or a match. The next entry
+//! is always looked up before the copy, so that it is at hand when a branch of the copy turns out to be mispredicted.
 
-use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
 
 use super::copy;
-use crate::inflate::bits::BitReader;
-use crate::inflate::table::{Entry, HALF, MAX_LITLEN_BITS};
+use super::history::History;
+use crate::inflate::bits::{BitReader, Held};
+use crate::inflate::output::{Element, Output};
+use crate::inflate::symbols::MAX_CODE_LEN;
+use crate::inflate::table::{Entry, MAX_LITLEN_BITS, SPENT_BITS, Stride, Tables};
+use crate::inflate::window::PADDING;
 
-/// The bit buffer keeps this many spent bits at its bottom, so that masking it gives an entry's offset in bytes. A load
-/// that scales its index takes a cycle longer on AMD's CPUs.
-pub(super) const SPENT_BITS: u32 = size_of::<Entry>().ilog2();
 /// A whole index, then a distance's extra bits.
 const MAX_STEP_BITS: u32 = MAX_LITLEN_BITS as u32 + 13;
-// One refill covers two steps and the index of a third.
-const _: () = assert!(SPENT_BITS + 2 * MAX_STEP_BITS <= BitReader::BITS_AFTER_REFILL);
-const _: () = assert!(SPENT_BITS + 2 * MAX_STEP_BITS + MAX_LITLEN_BITS as u32 <= u64::BITS);
+/// A length's codeword and extra bits, then a distance's.
+const MAX_MATCH_BITS: u32 = (MAX_CODE_LEN as u32 + 5) + (MAX_CODE_LEN as u32 + 13);
+// One refill covers two steps or a match, and the next index.
+const _: () = assert!(2 * MAX_STEP_BITS <= MAX_MATCH_BITS);
+const _: () = assert!(SPENT_BITS + MAX_MATCH_BITS <= BitReader::BITS_AFTER_REFILL);
+const _: () = assert!(SPENT_BITS + MAX_MATCH_BITS + MAX_LITLEN_BITS as u32 <= u64::BITS);
 
 /// One refill.
 pub(super) const INPUT_MARGIN: usize = 8;
 
-/// Two steps, each of which advances by at most its copy, or skips two literals before it.
-pub(super) const fn output_margin(copy_len: usize) -> usize {
-    2 * copy_len + 2
+/// How far past what it has decoded the loop may have written.
+pub(super) const MAX_OVERSHOOT: usize = copy::OVERSHOOT;
+const _: () = assert!(Stride::Wide.step_len() <= MAX_OVERSHOOT && MAX_OVERSHOOT <= PADDING);
+
+/// Two steps, each of which advances by at most its copy or skips two literals before it, or the head of a match.
+pub(super) const fn output_margin(step_len: usize) -> usize {
+    if 2 * step_len < copy::HEAD_LEN { copy::HEAD_LEN } else { 2 * step_len + 2 }
 }
 
-/// The loop's state, which is all in registers.
-pub(super) struct Cursor {
+/// Why the loop stopped. It is then before a literal/length symbol.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Halt {
+    /// It needs more room, or another form of [`History`].
+    Room,
+    /// It needs more input, or cannot deal with what comes next.
+    Other,
+}
+
+/// The loop's state, which should all be in registers.
+struct Cursor<'a, T, H> {
     /// The unused bits, above [`SPENT_BITS`]. Only the low six bits of `count`, which includes those, mean anything.
-    pub bits: u64,
-    pub count: u32,
-    pub input: *const u8,
-    /// The next step's table, and its offset in bytes there.
-    pub table: *const Entry,
-    pub offset: usize,
-    /// The end of what has been written.
-    pub out: *mut u8,
-    /// Past `out` by the length of a match that is not yet written, and otherwise the same.
-    pub promised: *mut u8,
+    bits: u64,
+    count: u32,
+    /// What the unused bits start with.
+    entry: Entry,
+    input: *const u8,
+    out: *mut T,
+    tables: &'a Tables,
+    litlen_mask: usize,
+    history: H,
+    /// The last places from which a round of the loop may start.
+    last_input: *const u8,
+    last_out: *mut T,
+    /// No output changes from here on.
+    end: *mut T,
 }
 
-/// What stays the same while the loop runs.
-pub(super) struct Bounds {
-    /// The literal/length table, which the distance table follows.
-    pub tables: *const Entry,
-    /// The last places from which a pair of steps may start.
-    pub last_input: *const u8,
-    pub last_out: *mut u8,
-    /// The start of the output.
-    pub start: *mut u8,
-    /// The window: what lies at `address` before `start` is at `ring + (address + ring_shift & ring_mask)`.
-    pub ring: *const u8,
-    pub ring_shift: usize,
-    pub ring_mask: usize,
-    /// Where the window's oldest byte is, counted from `start`.
-    pub oldest: isize,
-    /// Zero and [`BitReader::BITS_AFTER_REFILL`], for instructions that take no constant.
-    #[allow(dead_code, reason = "only assembly reads it")]
-    pub constants: (u64, u64),
+/// Decodes into `output` below `end`, with `tables` that were built for `STEP_LEN`.
+#[inline(always)]
+pub(super) fn run<T: Element, H: History, const STEP_LEN: usize>(
+    end: usize,
+    tables: &Tables,
+    reader: &mut BitReader,
+    output: &mut Output<T>,
+) -> Halt {
+    assert!(tables.stride.step_len() == STEP_LEN);
+    if reader.input.len() - reader.taken < INPUT_MARGIN {
+        return Halt::Other;
+    }
+    if output.written + output_margin(STEP_LEN) > end {
+        return Halt::Room;
+    }
+    reader.give_back();
+    if reader.held.count + SPENT_BITS >= u64::BITS {
+        return Halt::Other;
+    }
+    let (input, start) = (reader.input, output.elements[..end].as_mut_ptr());
+    let mut cursor = Cursor {
+        bits: reader.held.bits << SPENT_BITS,
+        count: reader.held.count + SPENT_BITS,
+        entry: Entry::UNKNOWN,
+        input: input.as_ptr().wrapping_add(reader.taken),
+        out: start.wrapping_add(output.written),
+        tables,
+        litlen_mask: tables.litlen_mask(),
+        history: H::new(start, output),
+        last_input: input.as_ptr().wrapping_add(input.len() - INPUT_MARGIN),
+        last_out: start.wrapping_add((end - output_margin(STEP_LEN)).min(H::UNTIL)),
+        end: start.wrapping_add(end),
+    };
+    // SAFETY: the margins and the tables were checked above.
+    let Err(halt) = unsafe { cursor.decode::<STEP_LEN>() };
+    reader.taken = cursor.input.addr() - input.as_ptr().addr();
+    reader.held = Held { bits: cursor.bits >> SPENT_BITS, count: cursor.count % u64::BITS - SPENT_BITS };
+    output.written = (cursor.out.addr() - start.addr()) / size_of::<T>();
+    halt
 }
 
-/// A step whose input has been used and whose `advance` has been promised, but which a plain copy cannot carry out.
-pub(super) struct Unfinished {
-    pub entry: Entry,
-    /// The entry's base plus its tail.
-    pub distance: usize,
-}
-
-/// A form of the inner loop.
-pub(super) trait Steps: Copy {
-    /// Takes pairs of steps until one is left unfinished or a bound is passed.
-    ///
-    /// `IS_NEAR` is for the first 32 KiB of the output, where a match may reach into the window or too far.
-    ///
+impl<T: Element, H: History> Cursor<'_, T, H> {
     /// # Safety
-    /// `cursor` was within `bounds`, has been refilled, and is at an entry of its tables, which were built for
-    /// `COPY_LEN`. Unless `IS_NEAR`, it is at least 32 KiB into the output.
-    unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
-        self,
-        cursor: &mut Cursor,
-        bounds: &Bounds,
-    ) -> Option<Unfinished>;
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Portable;
-
-impl Steps for Portable {
+    /// The input and the output have their margins, and the tables were built for `STEP_LEN`.
     #[inline(always)]
-    unsafe fn run<const COPY_LEN: usize, const IS_NEAR: bool>(
-        self,
-        cursor: &mut Cursor,
-        bounds: &Bounds,
-    ) -> Option<Unfinished> {
-        loop {
-            // SAFETY: the cursor was within the bounds, whose margins cover a refill and two steps.
-            unsafe {
-                for _ in 0..2 {
-                    if let Some(unfinished) = cursor.step::<COPY_LEN, IS_NEAR>(bounds) {
-                        return Some(unfinished);
+    unsafe fn decode<const STEP_LEN: usize>(&mut self) -> Result<core::convert::Infallible, Halt> {
+        // SAFETY: each round starts with the margins, which cover a refill, and two steps or the head of a match.
+        unsafe {
+            self.refill();
+            self.entry = self.look_up(self.bits);
+            loop {
+                if self.entry.is_step() {
+                    self.take_step::<STEP_LEN>()?;
+                    if self.entry.is_step() {
+                        self.take_step::<STEP_LEN>()?;
                     }
+                } else if self.entry.has_value() {
+                    self.take_match()?;
+                } else {
+                    self.entry = self.tables.long_litlen_entry(self.bits);
+                    if self.entry.has_value() {
+                        continue;
+                    }
+                    return Err(Halt::Other);
                 }
-                if !cursor.is_within(bounds) {
-                    return None;
+                if self.input > self.last_input {
+                    return Err(Halt::Other);
                 }
-                cursor.refill();
+                if self.out > self.last_out {
+                    return Err(Halt::Room);
+                }
+                self.refill();
             }
         }
-    }
-}
-
-impl Cursor {
-    #[inline(always)]
-    pub fn is_within(&self, bounds: &Bounds) -> bool {
-        self.input <= bounds.last_input && self.out <= bounds.last_out
     }
 
     /// Makes all 64 bits of the buffer valid, and counts at least 56 of them.
@@ -120,7 +143,7 @@ impl Cursor {
     /// # Safety
     /// There are 8 bytes at `input`.
     #[inline(always)]
-    pub unsafe fn refill(&mut self) {
+    unsafe fn refill(&mut self) {
         // SAFETY: as the caller promises.
         unsafe {
             self.bits |= u64::from_le_bytes(self.input.cast::<[u8; 8]>().read()).wrapping_shl(self.count);
@@ -130,46 +153,66 @@ impl Cursor {
     }
 
     #[inline(always)]
-    pub fn consume(&mut self, bits: u32) {
-        self.bits = self.bits.wrapping_shr(bits);
-        self.count = self.count.wrapping_sub(bits);
+    fn look_up(&self, bits: u64) -> Entry {
+        // SAFETY: the mask keeps the offset within the table, and makes it a multiple of an entry's size.
+        unsafe { *self.tables.litlens().as_ptr().byte_add(bits as usize & self.litlen_mask) }
     }
 
     /// # Safety
-    /// As for [`Steps::run`], but there need be room for only one step.
+    /// The entry is a step, its bits are held, and there is room for two literals and `STEP_LEN` more.
     #[inline(always)]
-    unsafe fn step<const COPY_LEN: usize, const IS_NEAR: bool>(&mut self, bounds: &Bounds) -> Option<Unfinished> {
-        // SAFETY: the offset was masked to the size of the table.
-        let entry = unsafe { &*self.table.byte_add(self.offset) };
-        let tail = entry.tail(self.bits >> SPENT_BITS);
-        let (distance, half) = (entry.base() + tail, entry.packed() as usize & HALF);
-        self.consume(entry.packed() as u32);
-        (self.table, self.offset) = (bounds.tables.wrapping_byte_add(half), self.bits as usize & entry.next());
-        let (literals, target) = (self.out, self.out.wrapping_add(entry.skip()));
-        self.promised = self.promised.wrapping_add(entry.advance());
-        let end = select_unpredictable(half == 0, self.promised, target);
-
-        // Only `valid` bytes at the source are the right ones.
-        let (mut source, mut valid) = (target.wrapping_sub(distance).cast_const(), distance);
-        if IS_NEAR {
-            let back = bounds.start.addr().wrapping_sub(source.addr()) as isize;
-            let in_ring = bounds.ring.wrapping_add(source.addr().wrapping_add(bounds.ring_shift) & bounds.ring_mask);
-            source = select_unpredictable(back > 0, in_ring, source);
-            valid = select_unpredictable(back > 0, back as usize, valid);
-            valid = select_unpredictable(back > -bounds.oldest, 0, valid);
-        }
-        if valid < end.addr().wrapping_sub(target.addr()) {
-            return Some(Unfinished { entry: *entry, distance });
-        }
-        // SAFETY: the index is masked to the table, and the caller promises the room. Away from the start, any distance
-        // is inside the output. Near it, the source is inside the output or the ring, which is padded for a whole copy.
+    unsafe fn take_step<const STEP_LEN: usize>(&mut self) -> Result<(), Halt> {
+        let (step, rest) = (self.entry, self.bits.wrapping_shr(self.entry.bits_unmasked()));
+        let next = self.look_up(rest);
+        let second_literal = self.tables.second_literal(step.tail(self.bits));
+        // SAFETY: the caller promises the room. A source in the output is before the target, and others are padded.
         unsafe {
-            let second_literal = (*bounds.tables.add(tail % (1 << MAX_LITLEN_BITS))).literal();
-            literals.write(entry.literal());
-            literals.add(1).write(second_literal);
-            copy::chunk::<COPY_LEN>(source, target);
+            let target = self.out.add(step.skip());
+            let mut source = target.wrapping_offset(step.source_offset(self.bits)).cast_const();
+            if STEP_LEN != 0 {
+                source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Halt::Other)?;
+            }
+            // Read first: in a match, the second literal is whatever the table holds, perhaps from an earlier stream.
+            let copied = source.cast::<MaybeUninit<[T; STEP_LEN]>>().read();
+            self.out.write(step.literal().into());
+            self.out.add(1).write(second_literal.into());
+            target.cast::<MaybeUninit<[T; STEP_LEN]>>().write(copied);
+            self.out = self.out.add(step.advance());
         }
-        self.out = end;
-        None
+        (self.bits, self.count, self.entry) = (rest, self.count.wrapping_sub(step.bits_unmasked()), next);
+        Ok(())
+    }
+
+    /// # Safety
+    /// The entry is a length, the bits of any match are held, and there is room for the head of a match.
+    #[inline(always)]
+    unsafe fn take_match(&mut self) -> Result<(), Halt> {
+        let (length, rest) = (self.entry, self.bits.wrapping_shr(self.entry.bits_unmasked()));
+        let distance = self.tables.distance_entry(rest).ok_or(Halt::Other)?;
+        let (len, offset) = (length.len(self.bits), distance.source_offset(rest));
+        let rest = rest.wrapping_shr(distance.bits_unmasked());
+        let next = self.look_up(rest);
+        let source = self.history.for_match(self.out.wrapping_offset(offset), len).ok_or(Halt::Other)?;
+        let has_room = || (len + copy::OVERSHOOT) * size_of::<T>() <= self.end.addr() - self.out.addr();
+        // SAFETY: the room is promised or checked. A source in the output is before the target, and others are padded.
+        // A match that overlaps its source and starts outside the output straddles its start, so it does not get here.
+        unsafe {
+            if len as isize + offset > 0 {
+                if !has_room() {
+                    return Err(Halt::Room);
+                }
+                copy::repeat(self.out, len, -offset as usize);
+            } else if len <= copy::HEAD_LEN {
+                copy::chunk::<T, { copy::HEAD_LEN }>(source, self.out);
+            } else if has_room() {
+                copy::long(source, self.out, len);
+            } else {
+                return Err(Halt::Room);
+            }
+            self.out = self.out.add(len);
+        }
+        self.count = self.count.wrapping_sub(length.bits_unmasked()).wrapping_sub(distance.bits_unmasked());
+        (self.bits, self.entry) = (rest, next);
+        Ok(())
     }
 }

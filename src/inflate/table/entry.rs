@@ -1,156 +1,156 @@
-//! One step of the fast loop, as a table entry.
+//! A table entry: what the next bits of the input stand for.
 //!
-//! Every step does the same things, so that the loop has nothing to mispredict: it writes two literals, and copies a
-//! fixed number of bytes from a distance. The entry says how much of that counts.
+//! Most entries are *steps*. The fast loop does the same for each, so that it has nothing to mispredict: it writes two
+//! literals, and copies a fixed number of bytes from a distance. The entry says how much of that counts.
 //!
-//! | Step | `bits` | `shift` | `skip` | `advance` | `base` | `next` |
+//! | Entry | flags | `bits` | `skip` | `shift` | `advance` | `base` |
 //! |---|---|---|---|---|---|---|
-//! | One literal | its codeword | the same | 1 | 1 | 512 - the literal | literal/length |
-//! | Two literals | both codewords | the first | 2 | 2 | 512 - the first | literal/length |
-//! | A whole match | all of it | up to the last extra bits | 0 | its length | of the distance | literal/length |
-//! | Only a length | with its extra bits | the same | 0 | the length | 512 | distance |
-//! | Only a distance | with its extra bits | its codeword | 0 | 0 | of the distance | literal/length |
-//! | A rare length | with its extra bits | its codeword | 0 | 255 | 0 | the length's base |
-//! | Anything else | 0 | 31 | 0 | 255 | 0 | 0 |
+//! | Step: one literal | | its codeword | 1 | its codeword | 1 | the literal - 512 |
+//! | Step: two literals | | both codewords | 2 | the first | 2 | the first - 512 |
+//! | Step: a whole match | | all of it | 0 | up to the last extra bits | its length | - the least distance |
+//! | A length | [`NO_STEP`] | with its extra bits | 0 | its codeword | 0 | the least length |
+//! | A distance | | with its extra bits | 0 | its codeword | 0 | - the least distance |
+//! | The end of the block | [`NO_STEP`], [`NO_VALUE`] | its codeword | 0 | 0 | 0 | 0 |
+//! | Unknown | [`NO_STEP`], [`NO_VALUE`] | 0 | 0 | 0 | 0 | 0 |
 //!
-//! The input from bit `shift` to bit `bits` is the step's *tail*: the extra bits, or the second literal's codeword.
-//! The distance is `base` plus the tail. The last two rows look like overlapping matches, so one test finds all three.
-//! A step with only a length also has the flag [`HALF`], in a spare bit of `shift`. No field overflows when
-//! entries are added, which is how they are joined.
+//! The input from bit `shift` to bit `bits` is the entry's *tail*: the extra bits, or the second literal's codeword.
+//! Entries are joined by adding them, since no field overflows:
+//!
+//! ```text
+//! 63        48 47        32 31     24 23   16 15    8  7   6  5    0
+//! |   base    | tail mask  | advance | shift | skip  | flags | bits |
+//! ```
 
 #![forbid(unsafe_code)]
 
-use crate::inflate::bits::low_bits;
-use crate::inflate::symbols::Range;
+use crate::inflate::symbols::{Range, Symbol};
 
-/// How many bits index the distance table.
-pub(super) const DISTANCE_BITS: usize = 8;
-/// The flag of a step with only a length. It is also how far the distance table is from the other, in bytes.
-pub(in crate::inflate) const HALF: usize = 1 << 14;
+/// Input is looked up with this many spent bits below it, so that masking it gives an entry's offset in bytes. A load
+/// that scales its index takes a cycle longer on AMD's CPUs.
+pub(in crate::inflate) const SPENT_BITS: u32 = size_of::<Entry>().ilog2();
 /// Where a step without a match copies from: far enough back that the CPU has finished storing there.
-const IDLE_DISTANCE: usize = 512;
+const IDLE_DISTANCE: isize = 512;
 
-/// The fields in the order of the table above: four bytes, then two little-endian halves. `base` is stored negated,
-/// so that its low byte is the literal.
-#[derive(Clone, Copy)]
-#[repr(C, align(8))]
-pub(in crate::inflate) struct Entry([u8; 8]);
+const NO_STEP: u64 = 0x80;
+const NO_VALUE: u64 = 0x40;
 
-/// An [`Entry`] as a number, or a difference between two.
-pub(in crate::inflate) type Packed = u64;
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub(in crate::inflate) struct Entry(u64);
 
 impl Entry {
+    /// An invalid symbol, or a codeword that is longer than the table's index.
+    pub const UNKNOWN: Self = Self(NO_STEP | NO_VALUE);
+    pub(super) const ZERO: Self = Self(0);
+
     #[inline(always)]
-    pub const fn new(packed: Packed) -> Self {
-        Self(packed.to_le_bytes())
+    const fn new(head_bits: usize, tail_bits: usize, base: isize) -> Self {
+        let (bits, shift, mask) = (head_bits + tail_bits, head_bits + SPENT_BITS as usize, (1 << tail_bits) - 1);
+        Self((bits + (shift << 16)) as u64 + (mask << 32) + ((base as u64) << 48))
+    }
+
+    /// The entry for any symbol of the literal/length code, joined with nothing.
+    #[inline(always)]
+    pub(super) const fn litlen(symbol: Symbol, code_len: usize) -> Self {
+        match symbol {
+            Symbol::Literal(byte) => Self::literals(code_len, 0).with_literal(byte as usize),
+            Symbol::Range(range) => {
+                Self(Self::new(code_len, range.extra_bits as usize, range.base as isize).0 | NO_STEP)
+            }
+            Symbol::EndOfBlock => Self(Self::UNKNOWN.0 + code_len as u64),
+            Symbol::Invalid => Self::UNKNOWN,
+        }
     }
 
     #[inline(always)]
-    pub const fn packed(&self) -> Packed {
-        u64::from_le_bytes(self.0)
+    pub(super) const fn distance(range: Range, code_len: usize) -> Self {
+        Self::new(code_len, range.extra_bits as usize, -(range.base as isize))
     }
 
-    /// How much input the step uses.
+    /// A step of two literals, or of one if `second_len` is 0. It is completed by [`Self::with_literal`].
     #[inline(always)]
-    pub const fn bits(&self) -> u32 {
-        self.0[0] as u32
-    }
-
-    /// Where the tail starts.
-    #[inline(always)]
-    pub const fn shift(&self) -> u32 {
-        self.0[1] as u32 % u64::BITS
-    }
-
-    /// The tail, if the step starts at the bottom of `bits`.
-    #[inline(always)]
-    pub const fn tail(&self, bits: u64) -> usize {
-        (low_bits(bits, self.bits()) >> self.shift()) as usize
-    }
-
-    /// Whether the step has only a length.
-    #[inline(always)]
-    pub const fn is_half(&self) -> bool {
-        self.packed() & HALF as u64 != 0
-    }
-
-    /// How many literals count.
-    #[inline(always)]
-    pub const fn skip(&self) -> usize {
-        self.0[2] as usize
-    }
-
-    /// How many bytes of output the step accounts for.
-    #[inline(always)]
-    pub const fn advance(&self) -> usize {
-        self.0[3] as usize
+    pub(super) const fn literals(first_len: usize, second_len: usize) -> Self {
+        let count = 1 + (second_len != 0) as u64;
+        Self(Self::new(first_len, second_len, -IDLE_DISTANCE).0 + (count << 8) + (count << 24))
     }
 
     #[inline(always)]
-    pub const fn literal(&self) -> u8 {
-        self.0[4]
+    pub(super) const fn with_literal(self, byte: usize) -> Self {
+        Self(self.0 + ((byte as u64) << 48))
+    }
+
+    /// Makes a distance into a step, for a match whose length `len` takes `length_bits` before it.
+    #[inline(always)]
+    pub(super) const fn after_length(self, len: usize, length_bits: usize) -> Self {
+        Self(self.0 + (length_bits + (length_bits << 16) + (len << 24)) as u64)
     }
 
     #[inline(always)]
-    pub const fn base(&self) -> usize {
-        ((self.packed() >> 32) as u16).wrapping_neg() as usize
+    pub const fn is_step(self) -> bool {
+        self.0 & NO_STEP == 0
     }
 
-    /// The mask that makes a byte offset into the next step's table.
+    /// Whether it is a step, a length or a distance.
     #[inline(always)]
-    pub const fn next(&self) -> usize {
-        (self.packed() >> 48) as usize
+    pub const fn has_value(self) -> bool {
+        self.0 & NO_VALUE == 0
     }
-}
 
-pub(in crate::inflate) const fn offset_mask(index_bits: usize) -> usize {
-    ((1 << index_bits) - 1) * size_of::<Entry>()
-}
+    /// How much input the entry takes.
+    #[inline(always)]
+    pub const fn bits(self) -> u32 {
+        self.0 as u32 % u64::BITS
+    }
 
-#[inline(always)]
-const fn pack(bits: usize, shift: usize, skip: usize, advance: usize, base: usize, next: usize) -> Packed {
-    (bits + (shift << 8) + (skip << 16) + (advance << 24)) as u64
-        + (((base as u16).wrapping_neg() as u64) << 32)
-        + ((next as u64) << 48)
-}
+    /// The same in its low six bits, which are all that a shift looks at.
+    #[inline(always)]
+    pub const fn bits_unmasked(self) -> u32 {
+        self.0 as u32
+    }
 
-/// The end of the block, an invalid symbol, or a codeword longer than the index.
-pub(super) const OTHER: Packed = pack(0, 31, 0, 255, 0, 0);
-/// The same in the distance table, where the length is already promised. Its `shift` keeps it from being joined.
-pub(super) const OTHER_DISTANCE: Packed = pack(0, 31, 0, 0, 0, 0);
-/// What to add to a [`length`] whose distance is left to the next step.
-pub(super) const NO_DISTANCE: Packed = pack(0, 0, 0, 0, IDLE_DISTANCE, offset_mask(DISTANCE_BITS)) + HALF as u64;
+    /// How much input comes before the tail.
+    #[inline(always)]
+    pub const fn head_bits(self) -> u32 {
+        ((self.0 >> 16) as u8).wrapping_sub(SPENT_BITS as u8) as u32
+    }
 
-/// To be completed by a [`literal_value`].
-#[inline(always)]
-pub(super) const fn literal(len: usize, next: usize) -> Packed {
-    pack(len, len, 1, 1, IDLE_DISTANCE, next)
-}
+    /// The tail, if the entry starts after the [`SPENT_BITS`] of `bits`.
+    #[inline(always)]
+    pub const fn tail(self, bits: u64) -> usize {
+        (bits.wrapping_shr((self.0 >> 16) as u32) & self.0 >> 32) as u16 as usize
+    }
 
-#[inline(always)]
-pub(super) const fn literal_value(byte: usize) -> Packed {
-    (byte as u64) << 32
-}
+    /// How many of a step's literals count.
+    #[inline(always)]
+    pub const fn skip(self) -> usize {
+        (self.0 >> 8) as u8 as usize
+    }
 
-/// What to add to a [`literal`] that is followed by a literal of `len` bits, or by something else if that is 0.
-#[inline(always)]
-pub(super) const fn second_literal(len: u8) -> Packed {
-    len as u64 + if len == 0 { 0 } else { pack(0, 0, 1, 1, 0, 0) }
-}
+    /// How much output a step accounts for.
+    #[inline(always)]
+    pub const fn advance(self) -> usize {
+        (self.0 as u32 >> 24) as usize
+    }
 
-/// To be completed by a [`distance`] or by [`NO_DISTANCE`].
-#[inline(always)]
-pub(super) const fn length(length: usize, bits: usize) -> Packed {
-    pack(bits, bits, 0, length, 0, 0)
-}
+    #[inline(always)]
+    pub const fn base(self) -> isize {
+        (self.0 as i64 >> 48) as isize
+    }
 
-/// A length that is too long for a step's copy, or whose extra bits do not fit the index.
-#[inline(always)]
-pub(super) const fn rare_length(range: Range, len: usize) -> Packed {
-    pack(len + range.extra_bits as usize, len, 0, 255, 0, range.base as usize)
-}
+    #[inline(always)]
+    pub const fn literal(self) -> u8 {
+        self.base() as u8
+    }
 
-#[inline(always)]
-pub(super) const fn distance(range: Range, len: usize, next: usize) -> Packed {
-    pack(len + range.extra_bits as usize, len, 0, 0, range.base as usize, next)
+    /// The value of a length.
+    #[inline(always)]
+    pub const fn len(self, bits: u64) -> usize {
+        self.base() as usize + self.tail(bits)
+    }
+
+    /// Where a step or a distance copies from, counted from where it copies to. It is negative.
+    #[inline(always)]
+    pub const fn source_offset(self, bits: u64) -> isize {
+        self.base() - self.tail(bits) as isize
+    }
 }

@@ -6,8 +6,8 @@
 #![forbid(unsafe_code)]
 
 use super::canonical::{Canonical, Codewords};
-use super::entry::{self, DISTANCE_BITS, Entry, Packed, offset_mask};
-use super::{MAX_LITLEN_BITS, Tables};
+use super::entry::Entry;
+use super::{DISTANCE_BITS, MAX_LITLEN_BITS, Tables};
 use crate::inflate::bits::REVERSED_BYTES;
 use crate::inflate::symbols::{Range, Symbol};
 
@@ -20,8 +20,8 @@ const _: () = assert!(DISTANCE_BITS == LOOKAHEAD_BITS);
 impl Tables {
     /// Starts with a table of one slot, and doubles it before adding the codewords of each length.
     #[inline(always)]
-    pub(super) const fn fill_distance_steps(&mut self) {
-        self.distance_steps[0] = Entry::new(entry::OTHER_DISTANCE);
+    pub(super) const fn fill_distances(&mut self) {
+        self.distances[0] = Entry::UNKNOWN;
         // Written out, so that each copy has a known size.
         self.add_distances::<1>();
         self.add_distances::<2>();
@@ -35,27 +35,21 @@ impl Tables {
 
     #[inline(always)]
     const fn add_distances<const LEN: usize>(&mut self) {
-        let (low, high) = self.distance_steps.split_at_mut(1 << (LEN - 1));
+        let (low, high) = self.distances.split_at_mut(1 << (LEN - 1));
         high.split_at_mut(low.len()).0.copy_from_slice(low);
         let mut codewords = self.distance_code.codewords(LEN);
         while let Some((symbol, codeword)) = codewords.next() {
             if let Symbol::Range(range) = Symbol::distance(symbol) {
-                let entry = entry::distance(range, LEN, offset_mask(self.litlen_bits));
-                self.distance_steps[codeword % LOOKAHEADS] = Entry::new(entry);
+                self.distances[codeword % LOOKAHEADS] = Entry::distance(range, LEN);
             }
         }
     }
 
     #[inline(always)]
-    pub(super) const fn fill_litlen_steps(&mut self) {
+    pub(super) const fn fill_litlens(&mut self) {
         let (code, width) = (&self.litlen_code, self.litlen_bits);
-        let mut table = Filler {
-            steps: &mut self.litlen_steps,
-            length_bits: &mut self.length_bits,
-            distance_steps: &self.distance_steps,
-            width,
-            copy_len: self.copy_len,
-        };
+        let mut table =
+            Filler { entries: &mut self.litlens, distances: &self.distances, width, step_len: self.stride.step_len() };
         let mut len = code.shortest(width);
         let mut following = LiteralLens::new(code, width, width - len);
         while len <= width {
@@ -70,26 +64,26 @@ impl Tables {
             while let Some((symbol, codeword)) = others.next() {
                 match Symbol::litlen(symbol) {
                     Symbol::Range(range) => table.add_lengths(range, codeword, len),
-                    _ => table.repeat(entry::OTHER, codeword, len),
+                    other => table.repeat(Entry::litlen(other, len), codeword, len),
                 }
             }
             len += 1;
         }
         let mut gaps = code.gaps(width);
         while let Some(slot) = gaps.next() {
-            table.set(slot, entry::OTHER);
+            table.set(slot, Entry::UNKNOWN);
         }
     }
 }
 
 /// The literal/length table while it is being filled.
 struct Filler<'a> {
-    steps: &'a mut [Entry; SLOTS],
-    length_bits: &'a mut [u8],
-    distance_steps: &'a [Entry; LOOKAHEADS],
+    entries: &'a mut [Entry; SLOTS],
+    distances: &'a [Entry; LOOKAHEADS],
     /// The bits of an index.
     width: usize,
-    copy_len: usize,
+    /// The longest match that a step may hold.
+    step_len: usize,
 }
 
 impl Filler<'_> {
@@ -98,16 +92,16 @@ impl Filler<'_> {
     const fn add_literals<const GROUP: usize>(&mut self, literals: Codewords, len: usize, following: &LiteralLens) {
         let mut spare = 0;
         while spare < 1 << (self.width - len) && !literals.is_empty() {
-            let (mut entries, mut index) = ([entry::literal(len, offset_mask(self.width)); GROUP], 0);
+            let (mut entries, mut index) = ([Entry::ZERO; GROUP], 0);
             while index < GROUP {
-                entries[index] += entry::second_literal(following.lens[(spare + index) % LOOKAHEADS]);
+                entries[index] = Entry::literals(len, following.lens[(spare + index) % LOOKAHEADS] as usize);
                 index += 1;
             }
             let mut codewords = literals;
             while let Some((byte, codeword)) = codewords.next() {
                 index = 0;
                 while index < GROUP {
-                    self.set(codeword + ((spare + index) << len), entries[index] + entry::literal_value(byte));
+                    self.set(codeword + ((spare + index) << len), entries[index].with_literal(byte));
                     index += 1;
                 }
             }
@@ -115,34 +109,30 @@ impl Filler<'_> {
         }
     }
 
-    /// Treats each value of the extra bits as part of the codeword, if they fit.
+    /// Makes a step of each slot that holds the length's extra bits and a distance's codeword, unless the match is too
+    /// long for a step or may overlap its source.
     #[inline(always)]
     const fn add_lengths(&mut self, range: Range, codeword: usize, len: usize) {
-        let bits = len + range.extra_bits as usize;
-        if bits > self.width || range.base as usize > self.copy_len {
-            return self.repeat(entry::rare_length(range, len), codeword, len);
+        let (alone, bits) = (Entry::litlen(Symbol::Range(range), len), len + range.extra_bits as usize);
+        if bits >= self.width || range.base as usize > self.step_len {
+            return self.repeat(alone, codeword, len);
         }
         let (spare_bits, mut extra) = (self.width - bits, 0);
         while extra < 1 << range.extra_bits {
-            let (length, start) = (range.base as usize + extra, codeword + (extra << len));
-            extra += 1;
-            if length > self.copy_len {
-                self.repeat(entry::rare_length(range, len), start, bits);
-                continue;
-            }
-            self.length_bits[length] = bits as u8;
-            let (first, mut spare) = (entry::length(length, bits), 0);
+            let (length, start, mut spare) = (range.base as usize + extra, codeword + (extra << len), 0);
+            let least_distance = if length <= self.step_len { length as isize } else { isize::MAX };
             while spare < 1 << spare_bits {
-                let distance = &self.distance_steps[spare % LOOKAHEADS];
-                let fits = distance.shift() as usize <= spare_bits;
-                self.set(start + (spare << bits), first + if fits { distance.packed() } else { entry::NO_DISTANCE });
+                let distance = self.distances[spare % LOOKAHEADS];
+                let joins = (distance.head_bits() as usize <= spare_bits) & (-distance.base() >= least_distance);
+                self.set(start + (spare << bits), if joins { distance.after_length(length, bits) } else { alone });
                 spare += 1;
             }
+            extra += 1;
         }
     }
 
     #[inline(always)]
-    const fn repeat(&mut self, entry: Packed, codeword: usize, len: usize) {
+    const fn repeat(&mut self, entry: Entry, codeword: usize, len: usize) {
         let mut slot = codeword;
         while slot < 1 << self.width {
             self.set(slot, entry);
@@ -151,8 +141,8 @@ impl Filler<'_> {
     }
 
     #[inline(always)]
-    const fn set(&mut self, slot: usize, entry: Packed) {
-        self.steps[slot % SLOTS] = Entry::new(entry);
+    const fn set(&mut self, slot: usize, entry: Entry) {
+        self.entries[slot % SLOTS] = entry;
     }
 }
 

@@ -7,54 +7,47 @@
 mod canonical;
 mod entry;
 mod fill;
+mod stride;
 
-pub(super) use entry::{Entry, HALF, offset_mask};
+pub(super) use entry::{Entry, SPENT_BITS};
+pub(super) use stride::Stride;
 
 use self::canonical::Canonical;
-use self::entry::DISTANCE_BITS;
 use super::Cause;
-use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, MAX_CODE_LEN, Symbol};
+use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
 
 /// The most bits that index the literal/length table. One more would crowd the window out of the first-level cache.
 pub(super) const MAX_LITLEN_BITS: usize = 11;
 /// The fewest. A smaller table is hardly quicker to fill, and joins less.
 const MIN_LITLEN_BITS: usize = 8;
-/// How many bytes each step copies, in blocks with few long matches and in those with many.
-pub(super) const NARROW: usize = 32;
-pub(super) const WIDE: usize = 64;
+/// How many bits index the distance table.
+const DISTANCE_BITS: usize = 8;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct Tables {
-    /// The step that the next `litlen_bits` start. Entries past those are left over from earlier blocks.
-    litlen_steps: [Entry; 1 << MAX_LITLEN_BITS],
-    /// The step that follows a step with only a length.
-    distance_steps: [Entry; 1 << DISTANCE_BITS],
-    pub litlen_bits: usize,
-    /// The longest match that a step holds: [`NARROW`] or [`WIDE`].
-    pub copy_len: usize,
-    /// How much input each length up to `copy_len` takes.
-    pub length_bits: [u8; WIDE + 1],
+    /// What the next `litlen_bits` start with. Entries past those are left over from earlier blocks.
+    litlens: [Entry; 1 << MAX_LITLEN_BITS],
+    distances: [Entry; 1 << DISTANCE_BITS],
+    litlen_bits: usize,
+    pub stride: Stride,
     litlen_code: Canonical,
     distance_code: Canonical,
 }
 
-const _: () = assert!(core::mem::offset_of!(Tables, distance_steps) == HALF);
-
 pub(super) static FIXED: Tables = {
     let mut tables = Tables::EMPTY;
     assert!(tables.litlen_code.build(&FIXED_LITLEN_LENS) && tables.distance_code.build(&FIXED_DISTANCE_LENS));
-    tables.fill(MAX_LITLEN_BITS, NARROW);
+    tables.fill(MAX_LITLEN_BITS, Stride::Literals);
     tables
 };
 
 impl Tables {
     pub const EMPTY: Self = Self {
-        litlen_steps: [Entry::new(0); _],
-        distance_steps: [Entry::new(0); _],
+        litlens: [Entry::ZERO; _],
+        distances: [Entry::ZERO; _],
         litlen_bits: 0,
-        copy_len: 0,
-        length_bits: [0; _],
+        stride: Stride::Literals,
         litlen_code: Canonical::EMPTY,
         distance_code: Canonical::EMPTY,
     };
@@ -70,27 +63,65 @@ impl Tables {
         }
         // A codeword of n bits stands for about one symbol in 2^n, so a block with only short ones is short itself.
         let litlen_bits = self.litlen_code.longest(MIN_LITLEN_BITS, MAX_LITLEN_BITS);
-        let is_wide = litlen_bits == MAX_LITLEN_BITS && has_many_long_matches(litlen_lens);
-        self.fill(litlen_bits, if is_wide { WIDE } else { NARROW });
+        self.fill(litlen_bits, Stride::choose(litlen_lens));
         Ok(())
     }
 
     #[inline(always)]
-    const fn fill(&mut self, litlen_bits: usize, copy_len: usize) {
-        (self.litlen_bits, self.copy_len) = (litlen_bits, copy_len);
-        self.fill_distance_steps();
-        self.fill_litlen_steps();
+    const fn fill(&mut self, litlen_bits: usize, stride: Stride) {
+        (self.litlen_bits, self.stride) = (litlen_bits, stride);
+        self.fill_distances();
+        self.fill_litlens();
     }
 
     #[inline(always)]
-    pub fn litlen_step(&self, index: usize) -> &Entry {
-        &self.litlen_steps[index % self.litlen_steps.len()]
+    pub fn litlens(&self) -> &[Entry; 1 << MAX_LITLEN_BITS] {
+        &self.litlens
     }
 
-    /// The step that `bits` start with.
+    /// The mask that turns input, after its [`SPENT_BITS`], into an offset in bytes in [`Self::litlens`].
     #[inline(always)]
-    pub fn distance_step(&self, bits: u64) -> &Entry {
-        &self.distance_steps[bits as usize % self.distance_steps.len()]
+    pub fn litlen_mask(&self) -> usize {
+        ((1 << self.litlen_bits) - 1) << SPENT_BITS
+    }
+
+    /// The second literal of a step that has this tail.
+    #[inline(always)]
+    pub fn second_literal(&self, tail: usize) -> u8 {
+        self.litlens[tail % self.litlens.len()].literal()
+    }
+
+    /// What `bits` start with, after their [`SPENT_BITS`]. It is unknown only if it is invalid.
+    #[inline(always)]
+    pub fn litlen_entry(&self, bits: u64) -> Entry {
+        match self.litlens[((bits as usize & self.litlen_mask()) >> SPENT_BITS) % self.litlens.len()] {
+            Entry::UNKNOWN => self.long_litlen_entry(bits),
+            entry => entry,
+        }
+    }
+
+    /// The same for a distance.
+    #[inline(always)]
+    pub fn distance_entry(&self, bits: u64) -> Option<Entry> {
+        let entry = self.distances[(bits >> SPENT_BITS) as usize % self.distances.len()];
+        if entry.has_value() { Some(entry) } else { Some(self.long_distance_entry(bits)).filter(|e| e.has_value()) }
+    }
+
+    /// Makes the entry for a codeword that is not in the table.
+    #[cold]
+    #[inline(never)]
+    pub fn long_litlen_entry(&self, bits: u64) -> Entry {
+        let (symbol, code_len) = self.litlen(bits >> SPENT_BITS);
+        Entry::litlen(symbol, code_len as usize)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn long_distance_entry(&self, bits: u64) -> Entry {
+        match self.distance(bits >> SPENT_BITS) {
+            (Symbol::Range(range), code_len) => Entry::distance(range, code_len as usize),
+            _ => Entry::UNKNOWN,
+        }
     }
 
     /// The literal/length symbol that `bits` start with, and the length of its codeword.
@@ -104,16 +135,4 @@ impl Tables {
     pub fn distance(&self, bits: u64) -> (Symbol, u32) {
         self.distance_code.decode(bits).map_or((Symbol::Invalid, 1), |(symbol, len)| (Symbol::distance(symbol), len))
     }
-}
-
-/// Whether the mispredictions that [`WIDE`] copies save are worth their cost.
-#[inline(always)]
-fn has_many_long_matches(litlen_lens: &[u8]) -> bool {
-    /// The symbols for lengths from 35 to 66.
-    const SYMBOLS: core::ops::Range<usize> = 273..277;
-    /// They must be at least one symbol in this many.
-    const RARITY: u32 = 64;
-
-    let lens = litlen_lens.iter().take(SYMBOLS.end).skip(SYMBOLS.start).filter(|&&len| len != 0);
-    lens.map(|&len| 1 << MAX_CODE_LEN >> len).sum::<u32>() >= (1 << MAX_CODE_LEN) / RARITY
 }
