@@ -49,7 +49,9 @@ struct Forwarded {
 impl Forwarded {
     fn to(&self, package: &str, features: &str) -> Result<()> {
         let options = ["--manifest-path", "xtask/Cargo.toml", "--package", package, "--features", features];
-        run(cargo().args(["run", "--release"]).args(options).arg("--").args(&self.args))
+        let status = cargo().args(["run", "--release"]).args(options).arg("--").args(&self.args).status();
+        // The task, or cargo, has already said what went wrong.
+        std::process::exit(status.context("cannot start cargo")?.code().unwrap_or(1))
     }
 
     fn has(&self, flag: &str) -> bool {

@@ -53,7 +53,7 @@ pub struct Args {
     /// Add ISA-L and zlib-ng, which need nasm, autotools and cmake
     #[arg(long)]
     pub all_peers: bool,
-    /// Rounds, of which each setting keeps its best [default: 3; with --check, 2 to 20 by the set and the task]
+    /// Rounds, of which each setting keeps its best [default: 3; with --check, up to 20 by the set and the task]
     #[arg(short, long, value_parser = value_parser!(u32).range(1..))]
     pub rounds: Option<u32>,
     /// Only compression

@@ -15,7 +15,7 @@ use crate::table::{Row, Table};
 use crate::task::{Direction, Feed, Task};
 
 /// More rounds cannot close a gap of this factor.
-const HOPELESS_FACTOR: f64 = 2.0;
+const HOPELESS_FACTOR: f64 = 1.5;
 
 /// What is wanted of a setting, which decides how many rounds it gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,15 +32,17 @@ pub enum Interest {
 #[derive(Clone, Copy)]
 pub struct Rounds {
     pub usual: u32,
-    /// For levels from 10 up, ours and libdeflate's alike. zopfli, at half a minute a round, gets one.
+    /// For level 10, ours and libdeflate's alike.
     pub slow: u32,
+    /// For levels 11 and 12. zopfli, at half a minute a round, always gets one.
+    pub slowest: u32,
     /// Once a race has taken this long and had two rounds, no more are started.
     pub enough_seconds: f64,
 }
 
 impl Rounds {
     pub fn exactly(rounds: u32) -> Self {
-        Self { usual: rounds, slow: rounds, enough_seconds: f64::INFINITY }
+        Self { usual: rounds, slow: rounds, slowest: rounds, enough_seconds: f64::INFINITY }
     }
 }
 
@@ -115,10 +117,14 @@ pub fn load(set: Set, texts: &[String]) -> Result<Vec<File>> {
 }
 
 fn runs_again(interest: Interest, row: &Row, rows: &[Row], round: u32, rounds: Rounds) -> bool {
-    if row.setting.is_slow() && (round >= rounds.slow || row.setting.engine.is_zopfli()) {
-        return false;
-    }
+    let most = match row.setting.level {
+        _ if row.setting.engine.is_zopfli() => 1,
+        Some(11..) => rounds.slowest,
+        Some(10) => rounds.slow,
+        _ => rounds.usual,
+    };
     match interest {
+        _ if round >= most => false,
         Interest::Size => false,
         Interest::SpeedIfClose => is_near_frontier(row, rows) || is_zlib_near_us(row, rows),
         Interest::Speed => true,

@@ -129,7 +129,7 @@ impl Setting {
     pub const STREAM_WRITERS: [Self; 2] =
         [Self { engine: Engine::Zlib, level: Some(6) }, Self { engine: Engine::Isal, level: Some(1) }];
 
-    /// Whether it is a compressor that searches for the smallest output, and so gets fewer rounds.
+    /// Whether it is a compressor that searches for the smallest output.
     pub fn is_slow(self) -> bool {
         self.engine.is_zopfli() || self.level >= Some(10)
     }

@@ -21,8 +21,8 @@ pub struct Space {
 
 impl Space {
     pub fn draw(&self, rng: &mut Rng) -> Case {
-        // Not by order of magnitude, which would mostly give lengths near the least.
-        let (kind, len) = (rng.pick(&self.kinds), self.len().2 >> rng.range(1..=4));
+        // Short, since most draws lead nowhere. The climb makes them longer where that pays.
+        let (kind, len) = (rng.pick(&self.kinds), self.len().2 >> rng.range(2..=4));
         let mut case = Case::new(Recipe::of_kind(rng, kind, len));
         case.options = case.options.level(rng.pick(&self.levels)).max_tier(self.max_tier);
         (0..rng.below(3)).for_each(|_| self.change_calls(rng, &mut case));

@@ -116,13 +116,13 @@ fn race_on(set: Set, races: &[Race], choice: &Choice<'_>, engines: &Engines) -> 
 fn rounds(set: Set, task: Task) -> Rounds {
     if task != Task::WHOLE_COMPRESSION {
         let usual = if task.direction == Direction::Compress { 5 } else { 20 };
-        return Rounds { usual, slow: 1, enough_seconds: 1.0 };
+        return Rounds { usual, slow: 1, slowest: 1, enough_seconds: 0.6 };
     }
     let (usual, slow) = match set {
         Set::Silesia | Set::Cliffs | Set::Snappy => (2, 1),
         _ => (3, 2),
     };
-    Rounds { usual, slow, enough_seconds: f64::INFINITY }
+    Rounds { usual, slow, slowest: 1, enough_seconds: f64::INFINITY }
 }
 
 #[cfg(test)]

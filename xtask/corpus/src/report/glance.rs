@@ -56,13 +56,13 @@ pub fn grid(tables: &[Table]) -> Option<Grid> {
                 format!("{} ({worst})", ratio(least)),
                 against_libdeflate(table, row, Scope::Total).unwrap_or_default(),
             ]);
-            peers.extend(table.rivals(row).iter().map(|rival| match rival.setting.engine {
-                Engine::Isal => "in decoding ISA-L".into(),
-                engine => engine.to_string(),
-            }));
+            peers.extend(table.rivals(row).iter().map(|rival| rival.setting.engine));
         }
     }
-    let title = format!("Gain: speed over the fastest peer on each file ({})", distinct(peers).join(", "));
+    peers.sort_by_key(|&peer| peer == Engine::Isal);
+    let name = |peer: Engine| if peer == Engine::Isal { "and in decoding ISA-L".into() } else { peer.to_string() };
+    let peers: Vec<_> = distinct(peers).into_iter().map(name).collect();
+    let title = format!("Gain: speed over the fastest peer on each file ({})", peers.join(", "));
     let heading = ["What", "MB/s", "gain", "worst file", "size against libdeflate"].map(String::from).into();
     (!lines.is_empty()).then(|| Grid::new(title, heading, lines))
 }
