@@ -6,6 +6,7 @@ mod cli_bench;
 mod dropin;
 mod fuzz;
 mod libz;
+mod platforms;
 mod released;
 
 use std::ffi::OsString;
@@ -35,6 +36,8 @@ enum Task {
     Dropin(dropin::Args),
     /// Check that the Rust API of the released commit is kept
     Released,
+    /// Test and measure on ARM and wasm, and measure what it costs to depend on hyflate
+    Platforms(platforms::Args),
     /// Run the fuzzers
     Fuzz(fuzz::Args),
 }
@@ -83,6 +86,7 @@ fn main() -> Result<()> {
         Task::Libz(args) => libz::main(args),
         Task::Dropin(args) => dropin::main(args),
         Task::Released => released::main(),
+        Task::Platforms(args) => platforms::main(args),
         Task::Fuzz(args) => fuzz::main(args),
     }
 }
