@@ -4,6 +4,8 @@
 mod adler_avx2;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod adler_avx512;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod adler_neon;
 mod combine;
 
 pub use combine::{adler32_combine, crc32_combine};
@@ -22,7 +24,7 @@ pub fn adler32(seed: u32, data: &[u8]) -> u32 {
 }
 
 #[inline]
-#[allow(unused_variables, reason = "only x86-64 has a choice")]
+#[allow(unused_variables, reason = "not every architecture has a choice")]
 fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     match (cpu.avx512(), cpu.avx2()) {
@@ -30,10 +32,14 @@ fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
         (_, Some(avx2)) if data.len() >= adler_avx2::PIECE_LEN => return adler_avx2::adler32(avx2, seed, data),
         _ => {}
     }
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    if let (hyflate_cpu::Tier::Neon, (rows @ [_, ..], rest)) = (cpu.tier(), data.as_chunks()) {
+        return adler32_anywhere(adler_neon::adler32(seed, rows), rest);
+    }
     adler32_anywhere(seed, data)
 }
 
-/// The crate has kernels for NEON, WebAssembly and older x86.
+/// `simd_adler32` has kernels for WebAssembly, older x86 and shorter rows of NEON.
 #[inline(never)]
 fn adler32_anywhere(seed: u32, data: &[u8]) -> u32 {
     if data.len() < MIN_VECTOR_LEN {
