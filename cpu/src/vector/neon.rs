@@ -8,6 +8,7 @@ use core::arch::aarch64::*;
 
 use super::memory::{Plain, read, write};
 use super::paired::Register;
+use super::{PROBE_AHEAD, PROBE_BACK};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -153,10 +154,22 @@ impl Register for Neon {
         unsafe { vgetq_lane_u32::<0>(fours.add_pairs_8(fours).words()) }
     }
 
+    /// A result has a bit for each byte that differs: in its top byte those before the position, and below that those
+    /// from it on. In both the nearest is highest, so that counting leading zeros measures them.
     #[inline(always)]
-    fn four_bits_8(masks: [[Self; 2]; 4], to: &mut [u32; 4]) {
-        let twos = |at: usize| masks[at][0].and(read(&BYTE_BITS)).add_pairs_8(masks[at][1].and(read(&BYTE_BITS)));
-        write(twos(0).add_pairs_8(twos(1)).add_pairs_8(twos(2).add_pairs_8(twos(3))), to);
+    fn store_results(masks: [[Self; 2]; 4], to: &mut [u32; 4]) {
+        const _: () = assert!(PROBE_BACK == 8 && PROBE_AHEAD == 24);
+        let (rising, falling) = (BYTE_BITS[0], BYTE_BITS[0].swap_bytes());
+        let [first, second]: [Self; 2] = read(&[rising, falling, falling, falling]);
+        let twos = |at: usize| first.and_not(masks[at][0]).add_pairs_8(second.and_not(masks[at][1]));
+        let bytes = twos(0).add_pairs_8(twos(1)).add_pairs_8(twos(2).add_pairs_8(twos(3)));
+        write(Self(unsafe { vrev32q_u8(bytes.0) }), to);
+    }
+
+    #[inline(always)]
+    fn equal_lens(self) -> Option<(Self, Self)> {
+        let zeros = |bits: Self| Self(unsafe { vreinterpretq_u8_u32(vclzq_u32(bits.words())) });
+        Some((zeros(self.shl_32(8).or(Self::splat_32(0x80))), zeros(self.or(Self::splat_32(1 << 24)))))
     }
 
     #[inline(always)]

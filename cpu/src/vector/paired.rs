@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use super::memory::{Plain, read, write};
-use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, lanes_of};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, lanes_of, lens_of_bits};
 
 const LANES: usize = 8;
 
@@ -31,7 +31,7 @@ pub trait Register: Plain {
     binary!(shl_each_32 shr_each_32 shl_each_64);
     // The lanes of the low or of the high halves of both, by turns.
     binary!(zip_low_8 zip_high_8 zip_low_16 zip_high_16 zip_low_32 zip_high_32 zip_low_64 zip_high_64);
-    // The lanes of both, which must be positive and fit, in half the bits.
+    // The lanes of both, which must fit as signed numbers, in half the bits.
     binary!(narrow_16 narrow_32);
     // The bytes of `self` at those of `other`, and zero for an index past the end.
     binary!(shuffle);
@@ -58,8 +58,13 @@ pub trait Register: Plain {
     fn bits_16(self) -> u8;
     /// A bit for each byte of two masks.
     fn bits_8(masks: [Self; 2]) -> u32;
-    /// [`Self::bits_8`] four times.
-    fn four_bits_8(masks: [[Self; 2]; 4], to: &mut [u32; 4]);
+    /// Four results of [`Isa::compare`], from the masks of their equal bytes.
+    fn store_results(masks: [[Self; 2]; 4], to: &mut [u32; 4]);
+    /// [`Isa::equal_lens`], unless a result is [`Self::bits_8`].
+    #[inline(always)]
+    fn equal_lens(self) -> Option<(Self, Self)> {
+        None
+    }
     /// How many bytes at the start of `N` masks are set. `N` is 2 or 4.
     fn leading_set<const N: usize>(masks: [Self; N]) -> usize;
     /// How many bytes at their end are set.
@@ -356,8 +361,32 @@ impl<R: Register> Isa for Paired<R> {
                 // SAFETY: the caller vouches for 32 bytes at both places.
                 unsafe { equal_bytes::<R, 2>(&*places[0].cast::<[u8; 32]>(), &*places[1].cast::<[u8; 32]>()) }
             };
-            R::four_bits_8([equal(4 * group), equal(4 * group + 1), equal(4 * group + 2), equal(4 * group + 3)], masks);
+            R::store_results(
+                [equal(4 * group), equal(4 * group + 1), equal(4 * group + 2), equal(4 * group + 3)],
+                masks,
+            );
         }
+    }
+
+    #[inline(always)]
+    fn equal_lens(self, results: Lanes<R>) -> (Lanes<R>, Lanes<R>) {
+        match (results.0[0].equal_lens(), results.0[1].equal_lens()) {
+            (Some(low), Some(high)) => (Lanes([low.0, high.0]), Lanes([low.1, high.1])),
+            _ => lens_of_bits(self, results),
+        }
+    }
+
+    /// Narrows the masks first, since it takes several instructions to get bits out of a register.
+    #[inline(always)]
+    fn block_bits(self, mut test: impl FnMut(usize) -> Lanes<R>) -> u64 {
+        let mut bits = 0;
+        for first in [0, 32] {
+            let [a, b, c, d] = [test(first).0, test(first + 8).0, test(first + 16).0, test(first + 24).0];
+            let low = a[0].narrow_32(a[1]).narrow_16(b[0].narrow_32(b[1]));
+            let high = c[0].narrow_32(c[1]).narrow_16(d[0].narrow_32(d[1]));
+            bits |= u64::from(R::bits_8([low, high])) << first;
+        }
+        bits
     }
 
     #[inline(always)]

@@ -42,7 +42,8 @@ pub trait Shorts: Copy {
     /// change 16 items of `to`.
     fn store_joined(self, high: Self, sets: [u8; 2], to: &mut [u32]) -> [usize; 2];
     /// For each half and each of `wanted`: the item of `values` at the first lane that is at least as great, or else
-    /// `missing`. The lanes of a half must not fall and be below 2^15, `wanted` below 128, and `values` below 256.
+    /// `missing`. The lanes of a half must not fall and be below 2^15,
+    /// and `wanted` and `values` below 128.
     fn first_reaching(self, values: Self, wanted: &[u8; 16], missing: u8) -> [[u8; 16]; 2];
 }
 

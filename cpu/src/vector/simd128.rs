@@ -48,7 +48,7 @@ impl Register for Simd128 {
         add_16 = u16x8_add, sub_16 = u16x8_sub, saturating_add_16 = u16x8_add_sat, saturating_sub_16 = u16x8_sub_sat,
         min_16 = u16x8_min, max_16 = u16x8_max, equals_16 = u16x8_eq, exceeds_s16 = i16x8_gt,
         equals_8 = u8x16_eq, exceeds_s8 = i8x16_gt,
-        narrow_16 = u8x16_narrow_i16x8, narrow_32 = u16x8_narrow_i32x4, shuffle = u8x16_swizzle,
+        narrow_16 = i8x16_narrow_i16x8, narrow_32 = i16x8_narrow_i32x4, shuffle = u8x16_swizzle,
     }
 
     by_shuffle! {
@@ -164,7 +164,7 @@ impl Register for Simd128 {
     }
 
     #[inline(always)]
-    fn four_bits_8([a, b, c, d]: [[Self; 2]; 4], to: &mut [u32; 4]) {
+    fn store_results([a, b, c, d]: [[Self; 2]; 4], to: &mut [u32; 4]) {
         // Volatile, or the compiler would gather the four in a register, which is slower than four stores.
         for (to, masks) in to.iter_mut().zip([a, b, c, d]) {
             // SAFETY: it comes from a reference.
