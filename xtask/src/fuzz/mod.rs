@@ -18,6 +18,19 @@ const HANG_SECONDS: u32 = 120;
 /// How much of a failed target's log is shown.
 const SHOWN_LINES: usize = 60;
 
+/// The sanitizer, the checks of a debug build, and the counters that guide libFuzzer. Comparisons are not traced: that
+/// slows the targets several times, and the recipes hold no magic numbers to discover.
+const RUSTC_FLAGS: [&str; 8] = [
+    "--cfg=fuzzing",
+    "-Zsanitizer=address",
+    "-Cdebug-assertions",
+    "-Ccodegen-units=8",
+    "-Cpasses=sancov-module",
+    "-Cllvm-args=-sanitizer-coverage-level=4",
+    "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters",
+    "-Cllvm-args=-sanitizer-coverage-pc-table",
+];
+
 #[derive(clap::Args)]
 pub struct Args {
     /// The targets in fuzz/fuzz_targets to run [default: all]
@@ -39,12 +52,8 @@ pub fn main(args: Args) -> Result<()> {
     for target in targets {
         ensure!(known.contains(target), "there is no target {target}; there are {}", known.join(", "));
     }
-    let host = nightly_host()?;
-    for target in targets {
-        // Tracing comparisons slows the targets several times, and the recipes hold no magic numbers to discover.
-        let options = ["--sanitizer", "address", "--no-trace-compares", "--codegen-units", "8", "--target", &host];
-        run(nightly("cargo").args(["fuzz", "build", target]).args(options).args(["--target-dir", "fuzz/target"]))?;
-    }
+    let host = host()?;
+    build(targets, &host)?;
     let program = |target: &str| Command::new(root().join("fuzz/target").join(&host).join("release").join(target));
     if let Some(input) = &args.replay {
         return targets.iter().try_for_each(|target| run(program(target).arg(input)));
@@ -80,20 +89,19 @@ fn known_targets() -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// A program of the nightly toolchain, set to run in the workspace.
-fn nightly(program: &str) -> Command {
-    let mut command = Command::new("rustup");
-    command.args(["run", "nightly", program]).current_dir(root()).env_remove("CARGO");
-    command
-}
-
-/// Checks that the tools are there, and returns this machine's target triple.
-fn nightly_host() -> Result<String> {
-    let output = |command: &mut Command| command.output().ok().filter(|output| output.status.success());
-    let version = output(nightly("rustc").arg("-vV")).context("fuzzing needs `rustup toolchain install nightly`")?;
-    output(nightly("cargo").args(["fuzz", "--version"])).context("fuzzing needs `cargo install cargo-fuzz`")?;
+/// This machine's target triple.
+fn host() -> Result<String> {
+    let version = Command::new("rustc").arg("-vV").output().context("cannot run rustc")?;
     let version = String::from_utf8_lossy(&version.stdout);
     Ok(version.lines().find_map(|line| line.strip_prefix("host: ")).context("rustc names no host")?.into())
+}
+
+/// Naming the target keeps the flags away from build scripts. `RUSTC_BOOTSTRAP` lets a stable compiler take them.
+fn build(targets: &[String], host: &str) -> Result<()> {
+    let mut cargo = Command::new("cargo");
+    cargo.args(["build", "--release", "--target", host, "--target-dir", "target"]).current_dir(root().join("fuzz"));
+    cargo.args(targets.iter().flat_map(|target| ["--bin", target]));
+    run(cargo.env("RUSTC_BOOTSTRAP", "1").env("CARGO_ENCODED_RUSTFLAGS", RUSTC_FLAGS.join("\x1f")))
 }
 
 /// Runs one target on its corpus, which grows from run to run, and prints how far it got.
