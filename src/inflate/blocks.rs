@@ -8,12 +8,12 @@
 use hyflate_cpu::Cpu;
 
 use super::bits::BitReader;
+use super::body::Body;
 use super::code_lengths::CodeLengths;
-use super::output::{Element, Output};
-use super::symbols::{Range, Symbol};
+use super::output::{Element, Output, Sink};
 use super::table::{FIXED, Tables};
-use super::tokens::{self, Halt};
-use super::{BlockType, Cause, DecompressOptions, Pause, Place, Position, Stop, fast};
+use super::tier::compiled_for;
+use super::{BlockType, Cause, DecompressOptions, Pause, Place, Position, Stop};
 use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer};
 
 /// What to do next.
@@ -28,12 +28,7 @@ enum Step {
     /// Go on from a pause after a block's header.
     BlockStart,
     Stored,
-    Litlen,
-    Literal(u8),
-    LengthBits(Range),
-    Distance,
-    DistanceBits(Range),
-    Match,
+    Symbols,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -41,15 +36,9 @@ struct State {
     step: Step,
     block_type: Option<BlockType>,
     is_last: bool,
-    /// The length of the current match.
-    len: usize,
-    distance: usize,
-    /// The bytes that are left of the current match or stored block.
+    /// The bytes that are left of a stored block.
     remaining: usize,
-    /// The bits that the current literal or match has used.
-    symbol_bits: u32,
-    literals: u64,
-    matches: u64,
+    body: Body,
 }
 
 pub(super) struct Blocks {
@@ -96,20 +85,13 @@ impl Blocks {
     #[inline]
     pub fn position(&self) -> Position<'_> {
         let state = &self.state;
-        let symbol = |written: usize, remaining: usize| Place::Symbol {
-            bits_used: state.symbol_bits as u8,
-            written: written as u16,
-            remaining: remaining as u16,
-        };
         let place = match state.step {
             Step::Boundary => Place::BlockBoundary,
             Step::BlockHeader | Step::CodeLengths => Place::BlockHeader,
             Step::StoredLength => Place::StoredLength,
             Step::BlockStart => Place::BlockStart,
             Step::Stored => Place::Stored { remaining: state.remaining as u16 },
-            Step::Literal(_) => symbol(0, 1),
-            Step::Match => symbol(state.len - state.remaining, state.remaining),
-            _ => symbol(0, 0),
+            Step::Symbols => state.body.place(),
         };
         let (literal_length_code, distance_code) = self.code_lengths.codes();
         Position {
@@ -119,8 +101,8 @@ impl Blocks {
             is_last_block: state.is_last,
             literal_length_code,
             distance_code,
-            literals: state.literals,
-            matches: state.matches,
+            literals: state.body.literals,
+            matches: state.body.matches,
         }
     }
 
@@ -154,32 +136,30 @@ impl Blocks {
                     self.reach_block_start(pause)?;
                 }
                 Step::BlockStart if state.block_type == Some(BlockType::Stored) => state.step = Step::Stored,
-                Step::BlockStart => state.step = Step::Litlen,
+                Step::BlockStart => state.step = Step::Symbols,
                 Step::Stored => {
                     state.copy_stored(reader, output)?;
                     self.reach_boundary(pause)?;
                 }
-                _ => {
-                    let tables = if state.block_type == Some(BlockType::Fixed) { &FIXED } else { &self.dynamic[0] };
-                    state.decode_symbols(tables, reader, output, options)?;
+                Step::Symbols => {
+                    state.body.run(tables(state.block_type, &self.dynamic), reader, output, options)?;
                     self.reach_boundary(pause)?;
                 }
             }
         }
     }
 
-    /// Compiled for AVX-512, the tables fill more slowly.
+    /// See [`Body::try_fill`].
+    #[inline(always)]
+    pub fn try_fill(&mut self, reader: &mut BitReader, output: &mut impl Sink) -> bool {
+        let State { step, block_type, body, .. } = &mut self.state;
+        *step == Step::Symbols && body.try_fill(tables(*block_type, &self.dynamic), reader, output)
+    }
+
     #[inline(never)]
-    #[allow(unused_variables, reason = "only x86-64 has a choice")]
     fn read_codes_on(&mut self, cpu: Cpu, reader: &mut BitReader) -> Result<(), Stop> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = cpu.avx2() {
-            return avx2.run(
-                #[inline(always)]
-                || self.read_codes(reader),
-            );
-        }
-        Cpu::PORTABLE.run(
+        compiled_for(
+            cpu,
             #[inline(always)]
             || self.read_codes(reader),
         )
@@ -209,7 +189,7 @@ impl Blocks {
             2 => (BlockType::Dynamic, Step::CodeLengths),
             _ => return Err(Cause::ReservedBlockType.into()),
         };
-        self.state = State { step, block_type: Some(block_type), literals: 0, matches: 0, ..self.state };
+        self.state = State { step, block_type: Some(block_type), body: Body::default(), ..self.state };
         match block_type {
             BlockType::Stored => {}
             BlockType::Fixed => self.reach_block_start(pause)?,
@@ -217,6 +197,12 @@ impl Blocks {
         }
         Ok(())
     }
+}
+
+/// The tables of a Huffman-coded block.
+#[inline(always)]
+fn tables(block_type: Option<BlockType>, dynamic: &[Tables]) -> &Tables {
+    if block_type == Some(BlockType::Fixed) { &FIXED } else { &dynamic[0] }
 }
 
 impl State {
@@ -231,89 +217,5 @@ impl State {
             _ if len == bytes.len() => Err(Stop::Input),
             _ => Err(Stop::Output),
         }
-    }
-
-    /// Decodes up to the end of the block.
-    fn decode_symbols<T: Element>(
-        &mut self,
-        tables: &Tables,
-        reader: &mut BitReader,
-        output: &mut Output<T>,
-        options: &DecompressOptions,
-    ) -> Result<(), Stop> {
-        loop {
-            self.step = match self.step {
-                Step::Literal(_) | Step::Match if output.room() == 0 => return Err(Stop::Output),
-                Step::Literal(byte) => {
-                    output.push(&[byte]);
-                    self.literals += u64::from(options.count_symbols);
-                    Step::Litlen
-                }
-                Step::LengthBits(range) => {
-                    self.len = self.read_value(reader, range)?;
-                    Step::Distance
-                }
-                Step::Distance => match self.read_symbol(reader, |bits| tables.distance(bits))? {
-                    Symbol::Range(range) => Step::DistanceBits(range),
-                    _ => return Err(Cause::InvalidDistance.into()),
-                },
-                Step::DistanceBits(range) => {
-                    self.distance = self.read_value(reader, range)?;
-                    self.remaining = self.len;
-                    self.matches += u64::from(options.count_symbols);
-                    Step::Match
-                }
-                Step::Match if self.distance > output.reach() => return Err(Cause::DistanceTooFar.into()),
-                Step::Match => {
-                    let len = self.remaining.min(output.room());
-                    output.copy(len, self.distance);
-                    self.remaining -= len;
-                    if self.remaining == 0 { Step::Litlen } else { Step::Match }
-                }
-                _ => {
-                    if !options.count_symbols {
-                        fast::run(options, tables, reader, output);
-                        match tokens::run(tables, reader, output) {
-                            Halt::Margins => continue,
-                            Halt::EndOfBlock => return Ok(()),
-                            Halt::Literal { byte, bits } => {
-                                (self.step, self.symbol_bits) = (Step::Literal(byte), bits);
-                                return Err(Stop::Output);
-                            }
-                            Halt::Match { len, distance, bits } => {
-                                (self.len, self.remaining, self.distance) = (len, len, distance);
-                                (self.step, self.symbol_bits) = (Step::Match, bits);
-                                continue;
-                            }
-                            Halt::Symbol => {}
-                        }
-                    }
-                    self.symbol_bits = 0;
-                    match self.read_symbol(reader, |bits| tables.litlen(bits))? {
-                        Symbol::Literal(byte) => Step::Literal(byte),
-                        Symbol::Range(range) => Step::LengthBits(range),
-                        Symbol::EndOfBlock => return Ok(()),
-                        Symbol::Invalid => return Err(Cause::InvalidLiteralLength.into()),
-                    }
-                }
-            };
-        }
-    }
-
-    /// Missing bits look like zeros to `decode`, which is harmless: a codeword counts only if all its bits are held.
-    #[inline(always)]
-    fn read_symbol(&mut self, reader: &mut BitReader, decode: impl Fn(u64) -> (Symbol, u32)) -> Result<Symbol, Stop> {
-        reader.refill();
-        let (symbol, len) = decode(reader.held.bits);
-        reader.take_held(len)?;
-        self.symbol_bits += len;
-        Ok(symbol)
-    }
-
-    #[inline(always)]
-    fn read_value(&mut self, reader: &mut BitReader, range: Range) -> Result<usize, Stop> {
-        let extra = reader.take(range.extra_bits.into())?;
-        self.symbol_bits += u32::from(range.extra_bits);
-        Ok(usize::from(range.base) + extra as usize)
     }
 }

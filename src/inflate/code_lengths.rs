@@ -93,10 +93,9 @@ impl CodeLengths {
     /// The literal/length code and the distance code, which are empty until the header is complete.
     #[inline]
     pub fn codes(&self) -> (&[u8], &[u8]) {
-        match self.next {
-            Next::Nothing => self.lens[..self.litlen_count + self.distance_count].split_at(self.litlen_count),
-            _ => (&[], &[]),
-        }
+        // Unable to panic, this costs nothing to a caller who does not look at it.
+        let lens = self.lens.get(..self.litlen_count + self.distance_count).filter(|_| self.next == Next::Nothing);
+        lens.and_then(|lens| lens.split_at_checked(self.litlen_count)).unwrap_or_default()
     }
 
     /// Reads up to the end of the header.

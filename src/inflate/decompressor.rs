@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod access;
+mod short;
 #[cfg(feature = "parallel")]
 mod wide;
 
@@ -131,6 +132,7 @@ impl Decompressor {
     }
 
     /// The current settings.
+    #[inline]
     pub fn options(&self) -> DecompressOptions {
         self.options
     }
@@ -156,12 +158,28 @@ impl Decompressor {
     /// A call that wrote bytes before it met a fault reports them, with [`Status::NeedsOutput`]. The error then comes
     /// from the next call, and from every later one. Only [`Cause::DictionaryNeeded`] can be cured: set the dictionary,
     /// and go on from the input's byte [`Self::total_in`].
+    #[inline]
     pub fn decompress(&mut self, input: &[u8], output: &mut [u8]) -> Result<Progress, DecompressError> {
         self.decompress_until(input, output, Pause::Never)
     }
 
     /// As [`Self::decompress`], but also returns at the places that `pause` names. [`Self::position`] says which.
+    #[inline]
     pub fn decompress_until(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        pause: Pause,
+    ) -> Result<Progress, DecompressError> {
+        if output.len() <= short::MAX_ROOM
+            && let Some(consumed) = self.try_fill(input, output)
+        {
+            return Ok(Progress { consumed, written: output.len(), status: Status::NeedsOutput });
+        }
+        self.advance_with_history(input, output, pause)
+    }
+
+    fn advance_with_history(
         &mut self,
         input: &[u8],
         output: &mut [u8],
@@ -198,6 +216,7 @@ impl Decompressor {
     }
 
     /// The fault that has been met, even if no call has returned it yet.
+    #[inline]
     pub fn error(&self) -> Option<DecompressError> {
         self.stream.error
     }
@@ -234,6 +253,7 @@ impl Decompressor {
     }
 
     /// The framing: the one that was set, or else the one that was found once two bytes have been read.
+    #[inline]
     pub fn format(&self) -> Option<Format> {
         self.header.facts.format.or(self.options.format)
     }
@@ -244,6 +264,7 @@ impl Decompressor {
     }
 
     /// The bytes consumed since the last reset, by calls that failed too.
+    #[inline]
     pub fn total_in(&self) -> u64 {
         self.stream.total_in
     }
@@ -254,6 +275,7 @@ impl Decompressor {
     }
 
     /// The Adler-32 or CRC-32 of the output so far. It stands still for a raw stream, and while it is not verified.
+    #[inline]
     pub fn checksum(&self) -> u32 {
         self.stream.checksum.value()
     }

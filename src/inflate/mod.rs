@@ -1,10 +1,11 @@
 //! The decompressor.
 //!
 //! [`Decompressor`] walks the framing and hands the DEFLATE data to `blocks`, a state machine that can stop at any
-//! bit. That is the careful path. It leaves all the symbols that it can to `fast`, which runs on the steps in `table`.
+//! bit. Its `body` leaves all the symbols that it can to `fast`, which runs on the steps in `table`.
 
 mod bits;
 mod blocks;
+mod body;
 mod code_lengths;
 mod decompressor;
 mod error;
@@ -16,6 +17,7 @@ mod output;
 mod position;
 mod symbols;
 mod table;
+mod tier;
 mod tokens;
 mod window;
 

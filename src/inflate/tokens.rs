@@ -4,14 +4,13 @@
 #![forbid(unsafe_code)]
 
 use super::bits::BitReader;
-use super::fast;
-use super::output::{Element, Output};
+use super::output::Sink;
 use super::table::{SPENT_BITS, Tables};
 
 /// Why [`run`] stopped. `bits` is how much input the literal or match took.
 pub(super) enum Halt {
-    /// The fast loop can go on.
-    Margins,
+    /// The caller has had enough.
+    Enough,
     /// Before a token that is invalid, or not whole in the input.
     Symbol,
     EndOfBlock,
@@ -28,17 +27,22 @@ pub(super) enum Halt {
     },
 }
 
-/// Tries at least one token.
+/// Takes tokens until `is_enough`, and tries at least one.
 #[inline(always)]
-pub(super) fn run<T: Element>(tables: &Tables, reader: &mut BitReader, output: &mut Output<T>) -> Halt {
+pub(super) fn run<S: Sink>(
+    tables: &Tables,
+    reader: &mut BitReader,
+    output: &mut S,
+    is_enough: impl Fn(&BitReader, &S) -> bool,
+) -> Halt {
     let mut input = *reader;
     let halt = loop {
         input.refill();
         if let Err(halt) = take_token(tables, &mut input, output) {
             break halt;
         }
-        if fast::has_margins(tables, &input, output) {
-            break Halt::Margins;
+        if is_enough(&input, output) {
+            break Halt::Enough;
         }
     };
     *reader = input;
@@ -47,21 +51,21 @@ pub(super) fn run<T: Element>(tables: &Tables, reader: &mut BitReader, output: &
 
 /// Missing bits look like zeros, which is harmless: a token counts only if all its bits are held.
 #[inline(always)]
-fn take_token<T: Element>(tables: &Tables, input: &mut BitReader, output: &mut Output<T>) -> Result<(), Halt> {
+fn take_token(tables: &Tables, input: &mut BitReader, output: &mut impl Sink) -> Result<(), Halt> {
     let (bits, held) = (input.held.bits << SPENT_BITS, input.held.count);
     let mut consume = |count| input.take_held(count).map(|_| count).map_err(|_| Halt::Symbol);
     let entry = tables.litlen_entry(bits);
     if entry.skip() != 0 {
         if entry.advance() <= output.room() && entry.bits() <= held {
             consume(entry.bits())?;
-            output.elements[output.written + entry.advance() - 1] = tables.second_literal(entry.tail(bits)).into();
-            output.elements[output.written] = entry.literal().into();
-            output.written += entry.advance();
+            output.put_literals(entry.advance(), entry.literal(), tables.second_literal(entry.tail(bits)));
             return Ok(());
         }
         let (byte, bits) = (entry.literal(), consume(entry.head_bits())?);
-        *output.elements.get_mut(output.written).ok_or(Halt::Literal { byte, bits })? = byte.into();
-        output.written += 1;
+        if output.room() == 0 {
+            return Err(Halt::Literal { byte, bits });
+        }
+        output.put_literals(1, byte, byte);
         return Ok(());
     }
     let (len, source_offset, bits) = if entry.is_step() {

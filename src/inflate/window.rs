@@ -6,7 +6,7 @@ use crate::WindowBits;
 use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer, duplicate, first};
 
 /// This many bytes can be read from any place in the ring, because its start is repeated after its end.
-pub(super) const PADDING: usize = 128;
+pub(super) const PADDING: usize = 64;
 
 /// A ring that takes its memory when it is first written to.
 pub(super) struct Window {
@@ -55,6 +55,7 @@ impl Window {
     }
 
     /// The contents: the older part, and the newer.
+    #[inline]
     pub fn parts(&self) -> (&[u8], &[u8]) {
         (&self.bytes[self.head..self.len], &self.bytes[..self.head])
     }
@@ -75,7 +76,26 @@ impl Window {
         }
     }
 
+    /// `N` bytes from `back` before the end. Those past the end mean nothing.
+    #[inline(always)]
+    pub fn piece<const N: usize>(&self, back: usize) -> &[u8] {
+        const { assert!(N <= PADDING) };
+        &self.bytes[self.head.wrapping_sub(back) & (self.size - 1)..][..N]
+    }
+
+    #[inline(always)]
     pub fn push(&mut self, data: &[u8]) -> Result<(), OutOfMemory> {
+        let end = self.head + data.len();
+        if self.len == self.size && self.head >= PADDING && end < self.size {
+            self.bytes[self.head..end].copy_from_slice(data);
+            self.head = end;
+            return Ok(());
+        }
+        self.push_at_an_edge(data)
+    }
+
+    /// The ring is not full yet, or the bytes reach its start or its end.
+    fn push_at_an_edge(&mut self, data: &[u8]) -> Result<(), OutOfMemory> {
         if data.is_empty() {
             return Ok(());
         }

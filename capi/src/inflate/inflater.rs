@@ -5,8 +5,8 @@
 use core::ffi::{CStr, c_int, c_long};
 
 use hyflate::{
-    AllocatorRef, BlockType, Cause, DecompressOptions, Decompressor, Format, OutOfMemory, Pause, Place, Status,
-    WindowBits,
+    AllocatorRef, BlockType, Cause, DecompressOptions, Decompressor, Format, OutOfMemory, Pause, Place, Position,
+    Status, WindowBits,
 };
 
 use super::header::HeaderWatch;
@@ -79,6 +79,12 @@ impl Step {
     }
 }
 
+/// The part of `data_type` that every place has.
+#[inline]
+fn bit_position(position: &Position) -> c_int {
+    c_int::from(position.unused_bits) + if position.is_last_block { IN_LAST_BLOCK } else { 0 }
+}
+
 pub(super) struct Inflater {
     pub(super) decompressor: Decompressor,
     pub(super) header: HeaderWatch,
@@ -141,6 +147,14 @@ impl Inflater {
         if self.decompressor.checksum() != checksum || self.needs_dictionary {
             self.publish_checksum(stream);
         }
+        if let (Ok(Status::NeedsOutput), true) = (outcome, flush != Z_FINISH && written > 0)
+            && let position @ Position { place: Place::Symbol { .. }, .. } = self.decompressor.position()
+        {
+            // What follows, for the calls that are most often very short.
+            (self.is_in_block, self.needs_dictionary) = (true, false);
+            stream.data_type = bit_position(&position);
+            return Code::Ok;
+        }
         stream.data_type = self.data_type(self.is_in_block || self.needs_dictionary || consumed + written > 0);
         self.needs_dictionary = false;
         match outcome {
@@ -180,7 +194,7 @@ impl Inflater {
             Place::BlockStart => AFTER_BLOCK_HEADER,
             _ => 0,
         };
-        c_int::from(position.unused_bits) + if position.is_last_block { IN_LAST_BLOCK } else { 0 } + place
+        bit_position(&position) + place
     }
 
     pub(super) fn set_dictionary(&mut self, dictionary: &[u8]) -> Code {

@@ -47,6 +47,7 @@ impl Decompressor {
     /// The latest output, up to the size of the window, in two parts: the older and the newer. It starts with the
     /// dictionary. A call that meets a fault adds nothing to it, and the one that completes the stream does so only
     /// with [`keep_final_output`](crate::DecompressOptions::keep_final_output).
+    #[inline]
     pub fn history(&self) -> (&[u8], &[u8]) {
         self.window.parts()
     }
@@ -90,6 +91,7 @@ impl Decompressor {
     }
 
     /// Changes [`keep_final_output`](crate::DecompressOptions::keep_final_output).
+    #[inline]
     pub fn set_keep_final_output(&mut self, keep_final_output: bool) {
         self.options.keep_final_output = keep_final_output;
     }

@@ -19,7 +19,7 @@ pub(super) trait History: Copy {
     /// it is in the output.
     fn for_step<T>(self, address: *const T, literals: usize, len: usize) -> Option<*const T>;
 
-    /// The source of a match. [`PADDING`] bytes can be read after it, unless it is in the output.
+    /// The same for any match.
     fn for_match<T>(self, address: *const T, len: usize) -> Option<*const T>;
 }
 
@@ -129,9 +129,8 @@ impl History for Windowed {
 
     #[inline(always)]
     fn for_match<T>(self, address: *const T, len: usize) -> Option<*const T> {
-        // The padding that follows the ring is for the copy's overshoot, so the match itself may not wrap.
         let back = back(self.start, address);
-        let last = select_unpredictable(back > 0, self.index(back) + len - 1, 0);
-        self.for_step(address, 0, len).filter(|_| last <= self.mask)
+        let end = select_unpredictable(back > 0, self.index(back) + len, 0);
+        self.for_step(address, 0, len).filter(|_| end <= self.mask + PADDING)
     }
 }

@@ -3,14 +3,12 @@
 //! Everything else hangs off that chain, and no branch depends on whether a step is literals or a match. The next entry
 //! is always looked up before the copy, so that it is at hand when a branch of the copy turns out to be mispredicted.
 
-use core::mem::MaybeUninit;
-
 use super::copy;
 use super::history::History;
 use crate::inflate::bits::{BitReader, Held};
 use crate::inflate::output::{Element, Output};
 use crate::inflate::symbols::MAX_CODE_LEN;
-use crate::inflate::table::{Entry, MAX_LITLEN_BITS, SPENT_BITS, Stride, Tables};
+use crate::inflate::table::{Entry, MAX_LITLEN_BITS, MAX_STEP_LEN, SPENT_BITS, Tables};
 use crate::inflate::window::PADDING;
 
 /// A whole index, then a distance's extra bits.
@@ -25,14 +23,13 @@ const _: () = assert!(SPENT_BITS + MAX_MATCH_BITS + MAX_LITLEN_BITS as u32 <= u6
 /// One refill.
 pub(super) const INPUT_MARGIN: usize = 8;
 
-/// How far past what it has decoded the loop may have written.
-pub(super) const MAX_OVERSHOOT: usize = copy::OVERSHOOT;
-const _: () = assert!(Stride::Wide.step_len() <= MAX_OVERSHOOT && MAX_OVERSHOOT <= PADDING);
+/// Two steps, each of which advances by at most its copy, or skips two literals before it.
+pub(super) const OUTPUT_MARGIN: usize = 2 * MAX_STEP_LEN + 2;
+const _: () = assert!(MAX_STEP_LEN == copy::CHUNK_LEN && copy::SLACK <= PADDING && copy::SLACK <= OUTPUT_MARGIN);
 
-/// Two steps, each of which advances by at most its copy or skips two literals before it, or the head of a match.
-pub(super) const fn output_margin(step_len: usize) -> usize {
-    if 2 * step_len < copy::HEAD_LEN { copy::HEAD_LEN } else { 2 * step_len + 2 }
-}
+/// How many bytes ahead the output is prefetched, and the size of a cache line.
+const PREFETCH_DISTANCE: usize = 4096;
+const LINE_SIZE: usize = 64;
 
 /// Why the loop stopped. It is then before a literal/length symbol.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,23 +55,22 @@ struct Cursor<'a, T, H> {
     /// The last places from which a round of the loop may start.
     last_input: *const u8,
     last_out: *mut T,
-    /// No output changes from here on.
-    end: *mut T,
+    /// The last place where a match that is no step may end.
+    last_match_end: *mut T,
 }
 
-/// Decodes into `output` below `end`, with `tables` that were built for `STEP_LEN`.
+/// Decodes into `output` below `end`. It spoils up to [`copy::SLACK`] elements past what it has decoded.
 #[inline(always)]
-pub(super) fn run<T: Element, H: History, const STEP_LEN: usize>(
+pub(super) fn run<T: Element, H: History>(
     end: usize,
     tables: &Tables,
     reader: &mut BitReader,
     output: &mut Output<T>,
 ) -> Halt {
-    assert!(tables.stride.step_len() == STEP_LEN);
     if reader.input.len() - reader.taken < INPUT_MARGIN {
         return Halt::Other;
     }
-    if output.written + output_margin(STEP_LEN) > end {
+    if output.written + OUTPUT_MARGIN > end {
         return Halt::Room;
     }
     reader.give_back();
@@ -92,11 +88,11 @@ pub(super) fn run<T: Element, H: History, const STEP_LEN: usize>(
         litlen_mask: tables.litlen_mask(),
         history: H::new(start, output),
         last_input: input.as_ptr().wrapping_add(input.len() - INPUT_MARGIN),
-        last_out: start.wrapping_add((end - output_margin(STEP_LEN)).min(H::UNTIL)),
-        end: start.wrapping_add(end),
+        last_out: start.wrapping_add((end - OUTPUT_MARGIN).min(H::UNTIL)),
+        last_match_end: start.wrapping_add(end - copy::SLACK),
     };
-    // SAFETY: the margins and the tables were checked above.
-    let Err(halt) = unsafe { cursor.decode::<STEP_LEN>() };
+    // SAFETY: the margins were checked above.
+    let Err(halt) = unsafe { cursor.decode() };
     reader.taken = cursor.input.addr() - input.as_ptr().addr();
     reader.held = Held { bits: cursor.bits >> SPENT_BITS, count: cursor.count % u64::BITS - SPENT_BITS };
     output.written = (cursor.out.addr() - start.addr()) / size_of::<T>();
@@ -105,28 +101,15 @@ pub(super) fn run<T: Element, H: History, const STEP_LEN: usize>(
 
 impl<T: Element, H: History> Cursor<'_, T, H> {
     /// # Safety
-    /// The input and the output have their margins, and the tables were built for `STEP_LEN`.
+    /// The input and the output have their margins.
     #[inline(always)]
-    unsafe fn decode<const STEP_LEN: usize>(&mut self) -> Result<core::convert::Infallible, Halt> {
-        // SAFETY: each round starts with the margins, which cover a refill, and two steps or the head of a match.
+    unsafe fn decode(&mut self) -> Result<core::convert::Infallible, Halt> {
+        // SAFETY: each round starts with the margins, which cover a refill and the round's two tokens.
         unsafe {
             self.refill();
             self.entry = self.look_up(self.bits);
             loop {
-                if self.entry.is_step() {
-                    self.take_step::<STEP_LEN>()?;
-                    if self.entry.is_step() {
-                        self.take_step::<STEP_LEN>()?;
-                    }
-                } else if self.entry.has_value() {
-                    self.take_match()?;
-                } else {
-                    self.entry = self.tables.long_litlen_entry(self.bits);
-                    if self.entry.has_value() {
-                        continue;
-                    }
-                    return Err(Halt::Other);
-                }
+                self.take_round()?;
                 if self.input > self.last_input {
                     return Err(Halt::Other);
                 }
@@ -134,7 +117,34 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
                     return Err(Halt::Room);
                 }
                 self.refill();
+                self.prefetch(0);
             }
+        }
+    }
+
+    /// Takes two steps, a step and a match, or a match.
+    ///
+    /// # Safety
+    /// As for [`Self::decode`], and the buffer has just been refilled.
+    #[inline(always)]
+    unsafe fn take_round(&mut self) -> Result<(), Halt> {
+        // SAFETY: one refill covers two steps or a match, and a match that follows a step gets its own.
+        unsafe {
+            if self.entry.is_step() {
+                self.take_step()?;
+                if self.entry.is_step() {
+                    return self.take_step();
+                }
+                if self.input > self.last_input {
+                    return Err(Halt::Other);
+                }
+                self.refill();
+            }
+            if self.entry.has_value() {
+                return self.take_match();
+            }
+            self.entry = self.tables.long_litlen_entry(self.bits);
+            if self.entry.has_value() { Ok(()) } else { Err(Halt::Other) }
         }
     }
 
@@ -158,61 +168,66 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         unsafe { *self.tables.litlens().as_ptr().byte_add(bits as usize & self.litlen_mask) }
     }
 
-    /// # Safety
-    /// The entry is a step, its bits are held, and there is room for two literals and `STEP_LEN` more.
+    /// The bits that follow the entry.
     #[inline(always)]
-    unsafe fn take_step<const STEP_LEN: usize>(&mut self) -> Result<(), Halt> {
-        let (step, rest) = (self.entry, self.bits.wrapping_shr(self.entry.bits_unmasked()));
-        let next = self.look_up(rest);
+    fn rest(&self) -> u64 {
+        self.bits.wrapping_shr(self.entry.bits_unmasked())
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, line: usize) {
+        copy::prefetch(self.out.wrapping_byte_add(PREFETCH_DISTANCE + line * LINE_SIZE));
+    }
+
+    /// # Safety
+    /// The entry is a step, its bits are held, and there is room for two literals and a chunk.
+    #[inline(always)]
+    unsafe fn take_step(&mut self) -> Result<(), Halt> {
+        let (step, next) = (self.entry, self.look_up(self.rest()));
         let second_literal = self.tables.second_literal(step.tail(self.bits));
         // SAFETY: the caller promises the room. A source in the output is before the target, and others are padded.
         unsafe {
             let target = self.out.add(step.skip());
-            let mut source = target.wrapping_offset(step.source_offset(self.bits)).cast_const();
-            if STEP_LEN != 0 {
-                source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Halt::Other)?;
-            }
-            // Read first: in a match, the second literal is whatever the table holds, perhaps from an earlier stream.
-            let copied = source.cast::<MaybeUninit<[T; STEP_LEN]>>().read();
+            let source = target.wrapping_offset(step.source_offset(self.bits));
+            let source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Halt::Other)?;
             self.out.write(step.literal().into());
             self.out.add(1).write(second_literal.into());
-            target.cast::<MaybeUninit<[T; STEP_LEN]>>().write(copied);
+            copy::chunk(source, target);
             self.out = self.out.add(step.advance());
         }
-        (self.bits, self.count, self.entry) = (rest, self.count.wrapping_sub(step.bits_unmasked()), next);
+        (self.bits, self.count, self.entry) = (self.rest(), self.count.wrapping_sub(step.bits_unmasked()), next);
         Ok(())
     }
 
     /// # Safety
-    /// The entry is a length, the bits of any match are held, and there is room for the head of a match.
+    /// The entry is a length, and the bits of any match are held.
     #[inline(always)]
     unsafe fn take_match(&mut self) -> Result<(), Halt> {
-        let (length, rest) = (self.entry, self.bits.wrapping_shr(self.entry.bits_unmasked()));
+        let (length, rest) = (self.entry, self.rest());
         let distance = self.tables.distance_entry(rest).ok_or(Halt::Other)?;
         let (len, offset) = (length.len(self.bits), distance.source_offset(rest));
         let rest = rest.wrapping_shr(distance.bits_unmasked());
         let next = self.look_up(rest);
         let source = self.history.for_match(self.out.wrapping_offset(offset), len).ok_or(Halt::Other)?;
-        let has_room = || (len + copy::OVERSHOOT) * size_of::<T>() <= self.end.addr() - self.out.addr();
-        // SAFETY: the room is promised or checked. A source in the output is before the target, and others are padded.
-        // A match that overlaps its source and starts outside the output straddles its start, so it does not get here.
-        unsafe {
-            if len as isize + offset > 0 {
-                if !has_room() {
-                    return Err(Halt::Room);
-                }
-                copy::repeat(self.out, len, -offset as usize);
-            } else if len <= copy::HEAD_LEN {
-                copy::chunk::<T, { copy::HEAD_LEN }>(source, self.out);
-            } else if has_room() {
-                copy::long(source, self.out, len);
-            } else {
-                return Err(Halt::Room);
-            }
-            self.out = self.out.add(len);
+        let target = self.out;
+        if target.wrapping_add(len) > self.last_match_end {
+            return Err(Halt::Room);
         }
         self.count = self.count.wrapping_sub(length.bits_unmasked()).wrapping_sub(distance.bits_unmasked());
-        (self.bits, self.entry) = (rest, next);
+        (self.bits, self.entry, self.out) = (rest, next, target.wrapping_add(len));
+        // SAFETY: the room was just checked. A source in the output is before the target, and others are padded. A match
+        // that overlaps its source and starts outside the output straddles its start, so it does not get here.
+        unsafe {
+            if len as isize + offset > 0 {
+                (1..4).for_each(|line| self.prefetch(line));
+                copy::overlapping(target, len, -offset as usize);
+            } else {
+                if len > copy::SLACK {
+                    (1..4).for_each(|line| self.prefetch(line));
+                }
+                copy::apart(source, target, len);
+            }
+        }
         Ok(())
     }
 }

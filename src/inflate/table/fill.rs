@@ -7,7 +7,7 @@
 
 use super::canonical::{Canonical, Codewords};
 use super::entry::Entry;
-use super::{DISTANCE_BITS, MAX_LITLEN_BITS, Tables};
+use super::{DISTANCE_BITS, MAX_LITLEN_BITS, MAX_STEP_LEN, Tables};
 use crate::inflate::bits::REVERSED_BYTES;
 use crate::inflate::symbols::{Range, Symbol};
 
@@ -48,8 +48,7 @@ impl Tables {
     #[inline(always)]
     pub(super) const fn fill_litlens(&mut self) {
         let (code, width) = (&self.litlen_code, self.litlen_bits);
-        let mut table =
-            Filler { entries: &mut self.litlens, distances: &self.distances, width, step_len: self.stride.step_len() };
+        let mut table = Filler { entries: &mut self.litlens, distances: &self.distances, width };
         let mut len = code.shortest(width);
         let mut following = LiteralLens::new(code, width, width - len);
         while len <= width {
@@ -82,8 +81,6 @@ struct Filler<'a> {
     distances: &'a [Entry; LOOKAHEADS],
     /// The bits of an index.
     width: usize,
-    /// The longest match that a step may hold.
-    step_len: usize,
 }
 
 impl Filler<'_> {
@@ -114,13 +111,13 @@ impl Filler<'_> {
     #[inline(always)]
     const fn add_lengths(&mut self, range: Range, codeword: usize, len: usize) {
         let (alone, bits) = (Entry::litlen(Symbol::Range(range), len), len + range.extra_bits as usize);
-        if bits >= self.width || range.base as usize > self.step_len {
+        if bits >= self.width || range.base as usize > MAX_STEP_LEN {
             return self.repeat(alone, codeword, len);
         }
         let (spare_bits, mut extra) = (self.width - bits, 0);
         while extra < 1 << range.extra_bits {
             let (length, start, mut spare) = (range.base as usize + extra, codeword + (extra << len), 0);
-            let least_distance = if length <= self.step_len { length as isize } else { isize::MAX };
+            let least_distance = if length <= MAX_STEP_LEN { length as isize } else { isize::MAX };
             while spare < 1 << spare_bits {
                 let distance = self.distances[spare % LOOKAHEADS];
                 let joins = (distance.head_bits() as usize <= spare_bits) & (-distance.base() >= least_distance);

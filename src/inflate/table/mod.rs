@@ -7,10 +7,8 @@
 mod canonical;
 mod entry;
 mod fill;
-mod stride;
 
 pub(super) use entry::{Entry, SPENT_BITS};
-pub(super) use stride::Stride;
 
 use self::canonical::Canonical;
 use super::Cause;
@@ -20,17 +18,19 @@ use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
 pub(super) const MAX_LITLEN_BITS: usize = 11;
 /// The fewest. A smaller table is hardly quicker to fill, and joins less.
 const MIN_LITLEN_BITS: usize = 8;
+/// The longest match that a step holds. With twice as much, every step is slower by more than the longer ones save.
+pub(super) const MAX_STEP_LEN: usize = 32;
 /// How many bits index the distance table.
 const DISTANCE_BITS: usize = 8;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct Tables {
-    /// What the next `litlen_bits` start with. Entries past those are left over from earlier blocks.
+    /// What the next `litlen_bits` start with. Entries past those are zero, because a step may write the literal of
+    /// any entry to the scratch space, where nothing of an earlier stream may show.
     litlens: [Entry; 1 << MAX_LITLEN_BITS],
     distances: [Entry; 1 << DISTANCE_BITS],
     litlen_bits: usize,
-    pub stride: Stride,
     litlen_code: Canonical,
     distance_code: Canonical,
 }
@@ -38,7 +38,7 @@ pub(super) struct Tables {
 pub(super) static FIXED: Tables = {
     let mut tables = Tables::EMPTY;
     assert!(tables.litlen_code.build(&FIXED_LITLEN_LENS) && tables.distance_code.build(&FIXED_DISTANCE_LENS));
-    tables.fill(MAX_LITLEN_BITS, Stride::Literals);
+    tables.fill(MAX_LITLEN_BITS);
     tables
 };
 
@@ -47,7 +47,6 @@ impl Tables {
         litlens: [Entry::ZERO; _],
         distances: [Entry::ZERO; _],
         litlen_bits: 0,
-        stride: Stride::Literals,
         litlen_code: Canonical::EMPTY,
         distance_code: Canonical::EMPTY,
     };
@@ -63,13 +62,16 @@ impl Tables {
         }
         // A codeword of n bits stands for about one symbol in 2^n, so a block with only short ones is short itself.
         let litlen_bits = self.litlen_code.longest(MIN_LITLEN_BITS, MAX_LITLEN_BITS);
-        self.fill(litlen_bits, Stride::choose(litlen_lens));
+        if litlen_bits < self.litlen_bits {
+            self.litlens[1 << litlen_bits..1 << self.litlen_bits].fill(Entry::ZERO);
+        }
+        self.fill(litlen_bits);
         Ok(())
     }
 
     #[inline(always)]
-    const fn fill(&mut self, litlen_bits: usize, stride: Stride) {
-        (self.litlen_bits, self.stride) = (litlen_bits, stride);
+    const fn fill(&mut self, litlen_bits: usize) {
+        self.litlen_bits = litlen_bits;
         self.fill_distances();
         self.fill_litlens();
     }
@@ -100,7 +102,7 @@ impl Tables {
         }
     }
 
-    /// The same for a distance.
+    /// The same for a distance, or `None` if it is invalid.
     #[inline(always)]
     pub fn distance_entry(&self, bits: u64) -> Option<Entry> {
         let entry = self.distances[(bits >> SPENT_BITS) as usize % self.distances.len()];
