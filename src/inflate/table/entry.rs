@@ -23,7 +23,7 @@
 
 #![forbid(unsafe_code)]
 
-use crate::inflate::symbols::{Range, Symbol};
+use crate::inflate::symbols::{MAX_CODE_LEN, Range, Symbol};
 
 /// Input is looked up with this many spent bits below it, so that masking it gives an entry's offset in bytes. A load
 /// that scales its index takes a cycle longer on AMD's CPUs.
@@ -33,6 +33,8 @@ const IDLE_DISTANCE: isize = 512;
 
 const NO_STEP: u64 = 0x80;
 const NO_VALUE: u64 = 0x40;
+/// What a literal adds to `skip` and `advance`.
+const ONE_LITERAL: u64 = (1 << 32) + (1 << 40);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(transparent)]
@@ -53,7 +55,7 @@ impl Entry {
     #[inline(always)]
     pub(super) const fn litlen(symbol: Symbol, code_len: usize) -> Self {
         match symbol {
-            Symbol::Literal(byte) => Self::literals(code_len, 0).with_literal(byte as usize),
+            Symbol::Literal(byte) => Self::first_literal(code_len).with_literal(byte as usize),
             Symbol::Range(range) => {
                 Self(Self::new(code_len, range.extra_bits as usize, range.base as isize).0 | NO_STEP)
             }
@@ -67,16 +69,37 @@ impl Entry {
         Self::new(code_len, range.extra_bits as usize, -(range.base as isize))
     }
 
-    /// A step of two literals, or of one if `second_len` is 0. It is completed by [`Self::with_literal`].
+    /// A step of one literal, to be completed by [`Self::with_literal`].
     #[inline(always)]
-    pub(super) const fn literals(first_len: usize, second_len: usize) -> Self {
-        let count = 1 + (second_len != 0) as u64;
-        Self(Self::new(first_len, second_len, -IDLE_DISTANCE).0 + (count << 32) + (count << 40))
+    pub(super) const fn first_literal(code_len: usize) -> Self {
+        Self(Self::new(code_len, 0, -IDLE_DISTANCE).0 + ONE_LITERAL)
+    }
+
+    /// Adds a literal of `code_len` bits to such a step, unless that is 0.
+    #[inline(always)]
+    pub(super) const fn with_second_literal(self, code_len: u8) -> Self {
+        const SECONDS: [u64; MAX_CODE_LEN + 1] = {
+            let (mut seconds, mut len) = ([0; _], 1);
+            while len <= MAX_CODE_LEN {
+                seconds[len] = Entry::new(0, len, 0).0 - Entry::new(0, 0, 0).0 + ONE_LITERAL;
+                len += 1;
+            }
+            seconds
+        };
+        Self(self.0 + SECONDS[code_len as usize % SECONDS.len()])
     }
 
     #[inline(always)]
     pub(super) const fn with_literal(self, byte: usize) -> Self {
         Self(self.0 + ((byte as u64) << 16))
+    }
+
+    /// Whether this is a distance with a codeword of at most `spare_bits`, at which a match of `len` cannot overlap its
+    /// source. One addition makes both comparisons, in the top bits of `shift` and of `base`.
+    #[inline(always)]
+    pub(super) const fn joins(self, spare_bits: usize, len: usize) -> bool {
+        let limits = ((i8::MAX as u32 - SPENT_BITS - spare_bits as u32) << 8) + ((len as u32 - 1) << 16);
+        (self.0 as u32).wrapping_add(limits) & 0x8000_8000 == 0x8000_0000
     }
 
     /// Makes a distance into a step, for a match whose length `len` takes `length_bits` before it.

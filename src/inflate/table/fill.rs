@@ -89,9 +89,9 @@ impl Filler<'_> {
     const fn add_literals<const GROUP: usize>(&mut self, literals: Codewords, len: usize, following: &LiteralLens) {
         let mut spare = 0;
         while spare < 1 << (self.width - len) && !literals.is_empty() {
-            let (mut entries, mut index) = ([Entry::ZERO; GROUP], 0);
+            let (mut entries, mut index) = ([Entry::first_literal(len); GROUP], 0);
             while index < GROUP {
-                entries[index] = Entry::literals(len, following.lens[(spare + index) % LOOKAHEADS] as usize);
+                entries[index] = entries[index].with_second_literal(following.lens[(spare + index) % LOOKAHEADS]);
                 index += 1;
             }
             let mut codewords = literals;
@@ -116,13 +116,15 @@ impl Filler<'_> {
         }
         let (spare_bits, mut extra) = (self.width - bits, 0);
         while extra < 1 << range.extra_bits {
-            let (length, start, mut spare) = (range.base as usize + extra, codeword + (extra << len), 0);
-            let least_distance = if length <= MAX_STEP_LEN { length as isize } else { isize::MAX };
+            let (length, mut slot, mut spare) = (range.base as usize + extra, codeword + (extra << len), 0);
+            let usable_bits = if length <= MAX_STEP_LEN { spare_bits } else { 0 };
             while spare < 1 << spare_bits {
                 let distance = self.distances[spare % LOOKAHEADS];
-                let joins = (distance.head_bits() as usize <= spare_bits) & (-distance.base() >= least_distance);
-                self.set(start + (spare << bits), if joins { distance.after_length(length, bits) } else { alone });
-                spare += 1;
+                self.set(
+                    slot,
+                    if distance.joins(usable_bits, length) { distance.after_length(length, bits) } else { alone },
+                );
+                (slot, spare) = (slot + (1 << bits), spare + 1);
             }
             extra += 1;
         }

@@ -17,7 +17,7 @@ use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
 /// The most bits that index the literal/length table. One more would crowd the window out of the first-level cache.
 pub(super) const MAX_LITLEN_BITS: usize = 11;
 /// The fewest. A smaller table is hardly quicker to fill, and joins less.
-const MIN_LITLEN_BITS: usize = 8;
+const MIN_LITLEN_BITS: usize = 9;
 /// The longest match that a step holds. With twice as much, every step is slower by more than the longer ones save.
 pub(super) const MAX_STEP_LEN: usize = 32;
 /// How many bits index the distance table.
