@@ -236,9 +236,17 @@ pub trait Isa: Copy {
     );
 
     /// From results of [`Self::compare`]: the equal bytes from the position on, and those before it, at most 7.
+    ///
+    /// This reads results that have a bit for each equal byte.
     #[inline(always)]
     fn equal_lens(self, results: Self::V) -> (Self::V, Self::V) {
-        lens_of_bits(self, results)
+        // The exponent of a float is the number of its highest bit, plus this.
+        const BIAS: u32 = 127;
+        let (one, ahead) = (self.splat(1), results >> PROBE_BACK as u32);
+        let first_difference = (ahead + one) & (ahead ^ self.splat(!0));
+        let differences_before = (results ^ self.splat(!0)) & self.splat(0xff) | one;
+        let (first, last) = (first_difference.float_bits() >> 23, differences_before.float_bits() >> 23);
+        (first - self.splat(BIAS), self.splat(BIAS + 7) - last)
     }
 
     /// A bit for each lane of a block, from the `test` of each of its vectors, which is given the first lane's number.
@@ -275,18 +283,6 @@ pub trait Isa: Copy {
     fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
         follow_each::<STEP_MASK>(items, start + BLOCK_LEN, at, count)
     }
-}
-
-/// [`Isa::equal_lens`] for results that have a bit for each equal byte.
-#[inline(always)]
-fn lens_of_bits<S: Isa>(isa: S, results: S::V) -> (S::V, S::V) {
-    // The exponent of a float is the number of its highest bit, plus this.
-    const BIAS: u32 = 127;
-    let (one, ahead) = (isa.splat(1), results >> PROBE_BACK as u32);
-    let first_difference = (ahead + one) & (ahead ^ isa.splat(!0));
-    let differences_before = (results ^ isa.splat(!0)) & isa.splat(0xff) | one;
-    let (first, last) = (first_difference.float_bits() >> 23, differences_before.float_bits() >> 23);
-    (first - isa.splat(BIAS), isa.splat(BIAS + 7) - last)
 }
 
 /// Follows the steps of `items` from the first until `end` is reached, and moves those that it visits to the start.

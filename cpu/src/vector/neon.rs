@@ -167,9 +167,9 @@ impl Register for Neon {
     }
 
     #[inline(always)]
-    fn equal_lens(self) -> Option<(Self, Self)> {
+    fn equal_lens(self) -> (Self, Self) {
         let zeros = |bits: Self| Self(unsafe { vreinterpretq_u8_u32(vclzq_u32(bits.words())) });
-        Some((zeros(self.shl_32(8).or(Self::splat_32(0x80))), zeros(self.or(Self::splat_32(1 << 24)))))
+        (zeros(self.shl_32(8).or(Self::splat_32(0x80))), zeros(self.or(Self::splat_32(1 << 24))))
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use super::memory::{Plain, read, write};
-use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, lanes_of, lens_of_bits};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, lanes_of};
 
 const LANES: usize = 8;
 
@@ -60,11 +60,8 @@ pub trait Register: Plain {
     fn bits_8(masks: [Self; 2]) -> u32;
     /// Four results of [`Isa::compare`], from the masks of their equal bytes.
     fn store_results(masks: [[Self; 2]; 4], to: &mut [u32; 4]);
-    /// [`Isa::equal_lens`], unless a result is [`Self::bits_8`].
-    #[inline(always)]
-    fn equal_lens(self) -> Option<(Self, Self)> {
-        None
-    }
+    /// See [`Isa::equal_lens`].
+    fn equal_lens(self) -> (Self, Self);
     /// How many bytes at the start of `N` masks are set. `N` is 2 or 4.
     fn leading_set<const N: usize>(masks: [Self; N]) -> usize;
     /// How many bytes at their end are set.
@@ -370,10 +367,8 @@ impl<R: Register> Isa for Paired<R> {
 
     #[inline(always)]
     fn equal_lens(self, results: Lanes<R>) -> (Lanes<R>, Lanes<R>) {
-        match (results.0[0].equal_lens(), results.0[1].equal_lens()) {
-            (Some(low), Some(high)) => (Lanes([low.0, high.0]), Lanes([low.1, high.1])),
-            _ => lens_of_bits(self, results),
-        }
+        let (low, high) = (results.0[0].equal_lens(), results.0[1].equal_lens());
+        (Lanes([low.0, high.0]), Lanes([low.1, high.1]))
     }
 
     /// Narrows the masks first, since it takes several instructions to get bits out of a register.

@@ -4,6 +4,7 @@
 
 use core::arch::wasm32::*;
 
+use super::PROBE_BACK;
 use super::memory::{Plain, read};
 use super::paired::Register;
 
@@ -110,9 +111,11 @@ impl Register for Simd128 {
         Self(u16x8_shl(self.0, count))
     }
 
+    /// Goes by the negative. For lanes that it knows to be positive, the compiler picks the unsigned conversion, which
+    /// is eight instructions on x86-64.
     #[inline(always)]
     fn float_bits(self) -> Self {
-        Self(f32x4_convert_i32x4(self.0))
+        Self(f32x4_convert_i32x4(i32x4_neg(self.0))).and(Self::splat_32(u32::MAX >> 1))
     }
 
     #[inline(always)]
@@ -170,6 +173,18 @@ impl Register for Simd128 {
             // SAFETY: it comes from a reference.
             unsafe { core::ptr::from_mut(to).write_volatile(Self::bits_8(masks)) };
         }
+    }
+
+    /// A result has a bit for each equal byte. As in [`Self::float_bits`], the floats are of negative numbers.
+    #[inline(always)]
+    fn equal_lens(self) -> (Self, Self) {
+        // The sign and exponent of such a float are the number of its magnitude's highest bit, plus this.
+        const BIAS: u32 = 256 + 127;
+        let highest_bit = |negative: Self| Self(f32x4_convert_i32x4(negative.0)).shr_32(23);
+        let ahead = self.shr_32(PROBE_BACK as u32);
+        let first = highest_bit(Self(v128_not(ahead.0)).or(ahead.add_32(Self::splat_32(1))));
+        let last = highest_bit(self.or(Self::splat_32(0xffff_ff01)));
+        (first.sub_32(Self::splat_32(BIAS)), Self::splat_32(BIAS + 7).sub_32(last))
     }
 
     #[inline(always)]
