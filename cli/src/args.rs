@@ -4,6 +4,7 @@
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum, ValueHint};
 use hyflate::Level;
@@ -50,9 +51,12 @@ pub struct Args {
     /// With --inspect, write one line of JSON for each file
     #[arg(long, help_heading = MODES, requires = "inspect")]
     pub json: bool,
-    /// Index a gzip file, for --range and for decompression on all cores
-    #[arg(long, help_heading = MODES, conflicts_with_all = ["test", "list", "range"])]
+    /// Index a gzip file, for --range
+    #[arg(long, aliases = ["ind", "inde"], help_heading = MODES, conflicts_with_all = ["test", "list", "range"])]
     pub index: bool,
+    /// Write or read the index here, and not beside the gzip file. With it, --index takes a pipe
+    #[arg(short = 'I', long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = MODES)]
+    pub index_name: Option<PathBuf>,
     /// Write only these decompressed bytes, to standard output. Numbers may end in K, M, G or T
     #[arg(long, value_name = "START:LENGTH", value_parser = range, help_heading = MODES)]
     #[arg(conflicts_with_all = ["test", "list"])]

@@ -8,14 +8,15 @@ use std::time::SystemTime;
 
 use hyflate::{Format, GzipHeader};
 
-use crate::codec::{self, Sizes};
+use crate::codec;
 use crate::draft::Published;
+use crate::index::NewIndex;
 use crate::input::Input;
 use crate::names::{self, printable, printable_bytes};
 use crate::output::{NewFile, Stdout, Target};
 use crate::report::{Problem, Report, Verbosity, saving};
 use crate::settings::Settings;
-use crate::sink::Sink;
+use crate::sink::{Sink, Sizes};
 use crate::sniff::{self, Foreign, Origin};
 
 pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> Result<(), Problem> {
@@ -31,6 +32,7 @@ pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> R
         return Ok(());
     }
 
+    let new_index = settings.index_bgzf.then(|| NewIndex::start(settings, &input, to_file, report)).transpose()?;
     let mut save_name = settings.use_name && !input.is_standard;
     let mut output = if to_file {
         let (target, shortened) = compressed_target(settings, &input.path);
@@ -41,9 +43,6 @@ pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> R
         }
         Output::File(file)
     } else {
-        if settings.index_bgzf {
-            return Err(Problem::at(&input.path, "an index can only be made for a named file"));
-        }
         let stdout = Stdout::for_data(&mut input)?;
         if !settings.force && stdout.is_terminal() {
             return Err(Problem::Usage(
@@ -60,8 +59,14 @@ pub fn compress(settings: &Settings, mut input: Input, report: &mut Report) -> R
     let (sizes, index) = output.with_sink(|sink| codec::compress(settings, &mut input, &header, sink))?;
 
     let output = output.finish(settings, &input, None, report)?;
-    if let (Some(output), Some(index), true) = (&output, index, settings.index_bgzf) {
-        crate::index::save(settings, &index, &output.path, &input, report)?;
+    if let Some((new, index)) = new_index.zip(index) {
+        new.save(
+            settings,
+            &index,
+            output.as_ref().map_or(Path::new("stdout"), |output| &output.path),
+            &mut input,
+            report,
+        )?;
     }
     let framing_len = sniff::framing_len(settings.format, header.name);
     conclude(input, output, settings.keep, sizes, framing_len, report)

@@ -61,10 +61,6 @@ impl Input {
         &self.file
     }
 
-    pub fn position(&self) -> u64 {
-        self.position
-    }
-
     pub fn progress(&mut self) -> &mut Progress {
         &mut self.progress
     }
@@ -92,6 +88,19 @@ impl Input {
         self.head_start += len;
         self.position += len as u64;
         self.progress.update(&self.path, self.position);
+    }
+
+    /// Moves what is unread to an input that another thread can own, and that shows no progress.
+    pub fn detach(&mut self) -> io::Result<Self> {
+        Ok(Self {
+            file: self.file.try_clone()?,
+            path: self.path.clone(),
+            metadata: self.metadata.clone(),
+            head: std::mem::take(&mut self.head),
+            head_start: std::mem::take(&mut self.head_start),
+            progress: Progress::Off,
+            ..*self
+        })
     }
 
     pub fn close(self) -> (PathBuf, Metadata) {

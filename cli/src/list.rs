@@ -8,14 +8,14 @@ use std::path::PathBuf;
 use chrono::{DateTime, Local};
 use hyflate::checksum::crc32;
 
-use crate::codec::{self, Sizes};
+use crate::codec;
 use crate::convert::restored_path;
 use crate::input::Input;
 use crate::names::printable;
 use crate::output::print;
 use crate::report::{Problem, Report, Verbosity, saving};
 use crate::settings::Settings;
-use crate::sink::Sink;
+use crate::sink::{Sink, Sizes};
 use crate::sniff::{self, Origin};
 
 const VERBOSE_TITLES: &str = "method  crc     date  time  ";

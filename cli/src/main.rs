@@ -9,6 +9,7 @@ mod argv;
 mod codec;
 mod convert;
 mod draft;
+mod huge_pages;
 mod index;
 mod input;
 mod inspect;
@@ -23,6 +24,7 @@ mod report;
 mod settings;
 mod sink;
 mod sniff;
+mod stream;
 mod walk;
 
 use std::process::ExitCode;

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use hyflate::{DecompressOptions, Format, Level, parallel};
 
@@ -51,6 +52,8 @@ pub struct Settings {
     pub bgzf: bool,
     /// Whether a BGZF file that is written gets an index.
     pub index_bgzf: bool,
+    /// Where the index is, if not beside the gzip file.
+    pub index_name: Option<PathBuf>,
     pub parallel: parallel::Options,
     pub verbosity: Verbosity,
     pub presume_terminal: bool,
@@ -64,9 +67,14 @@ impl Settings {
         let task = task(&args);
         let compressing = task == Task::Compress;
         let index_bgzf = compressing && args.index;
-        if args.index && (args.stdout || args.decompress) {
+        if args.index && ((args.stdout && args.index_name.is_none()) || args.decompress) {
             return Err(Problem::Usage(
                 "--index writes a file beside the gzip file, so it cannot go with -c or -d".into(),
+            ));
+        }
+        if args.index_name.is_some() && (args.files.len() > 1 || args.recursive || (compressing && !args.index)) {
+            return Err(Problem::Usage(
+                "--index-name is for the index of one file, with --index, --range or -d".into(),
             ));
         }
 
@@ -101,6 +109,7 @@ impl Settings {
                 .unwrap_or_default(),
             bgzf: args.bgzf,
             index_bgzf,
+            index_name: args.index_name.clone(),
             parallel: parallel_options(&args)?,
             verbosity: match (args.quiet, args.verbose) {
                 (true, _) => Verbosity::Quiet,

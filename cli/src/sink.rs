@@ -10,6 +10,13 @@ use hyflate::{DecompressError, ErrorKind, parallel};
 use crate::names::printable;
 use crate::report::Problem;
 
+/// The sizes on both sides of one conversion.
+#[derive(Clone, Copy, Default)]
+pub struct Sizes {
+    pub plain: u64,
+    pub compressed: u64,
+}
+
 /// Where output goes.
 pub struct Sink<'a> {
     pub writer: &'a mut (dyn Write + Send),

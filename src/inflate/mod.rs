@@ -15,6 +15,8 @@ mod one_shot;
 mod options;
 mod output;
 mod position;
+#[cfg(feature = "parallel")]
+pub(crate) mod speculative;
 mod symbols;
 mod table;
 mod tier;

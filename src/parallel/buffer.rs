@@ -25,11 +25,6 @@ impl Buffer {
         self.len = self.len.min(len);
     }
 
-    pub(super) fn remove_first(&mut self, len: usize) {
-        self.bytes.copy_within(len..self.len, 0);
-        self.len -= len;
-    }
-
     /// Takes the memory for `len` more bytes, and touches none of it.
     pub(super) fn reserve(&mut self, len: usize) -> Result<(), Error> {
         let end = self.len + len;
@@ -45,6 +40,11 @@ impl Buffer {
             self.bytes.resize(end, 0);
         }
         Ok(&mut self.bytes[self.len..end])
+    }
+
+    /// The same, where [`Self::room`] has given at least as much before.
+    pub(super) fn spare_room(&mut self, len: usize) -> &mut [u8] {
+        &mut self.bytes[self.len..][..len]
     }
 
     /// Counts `len` bytes of the room as filled.

@@ -10,8 +10,8 @@ use super::chunks::{Chunk, Chunks};
 use super::members::WINDOW_LEN;
 use super::options::Offsets;
 use super::pipeline::{self, Filled, Needs};
+use super::sum::Sum;
 use super::{Error, Options, Summary, memory};
-use crate::checksum::{adler32, adler32_combine, crc32, crc32_combine};
 use crate::memory::GLOBAL;
 use crate::{CompressOptions, Compressor, Flush, Format, GzipHeader, Level, MemoryLevel, Status, compress_bound};
 
@@ -44,7 +44,7 @@ pub fn compress(
 ) -> Result<Summary, Error> {
     let (format, mut header) = (stream.format, stream_header(stream, header)?);
     let mut chunks = Chunks::new(reader, options);
-    let (mut total, mut checksum) = (Offsets::default(), checksum_of(format, &[]));
+    let (mut total, mut sum) = (Offsets::default(), Sum::new(format));
     let needs = compression_needs(stream, WINDOW_LEN + chunks.max_len());
 
     let fill = |job: &mut Job| {
@@ -59,7 +59,7 @@ pub fn compress(
     let new_worker = || {
         let mut compressor = new_compressor(stream.format(Format::Raw))?;
         Ok(move |Job { chunk, output, checksum }: &mut Job| {
-            *checksum = checksum_of(format, chunk.data());
+            *checksum = Sum::of(format, chunk.data()).checksum;
             compressor.reset();
             if !chunk.history().is_empty() {
                 compressor.set_dictionary(chunk.history())?;
@@ -74,18 +74,14 @@ pub fn compress(
     };
     let complete = |job: &mut Job| {
         let len = job.chunk.data().len();
-        checksum = match format {
-            Format::Raw => 0,
-            Format::Zlib => adler32_combine(checksum, job.checksum, len as u64),
-            Format::Gzip => crc32_combine(checksum, job.checksum, len as u64),
-        };
+        sum.append(Sum { format, checksum: job.checksum, len: len as u64 });
         if job.chunk.is_last {
-            append_trailer(format, checksum, total.plain + len as u64, &mut job.output)?;
+            append_trailer(sum, &mut job.output)?;
         }
         total.advance(job.output.len(), len);
         job.output.drain_to(&mut writer)
     };
-    pipeline::run(&options, needs, fill, new_worker, complete).map_err(|failure| failure.error)?;
+    pipeline::run(&options, needs, fill, new_worker, complete)?;
     writer.flush().map_err(Error::Write)?;
     Ok(total.into_summary())
 }
@@ -129,15 +125,7 @@ fn compress_into(
     }
 }
 
-fn checksum_of(format: Format, data: &[u8]) -> u32 {
-    match format {
-        Format::Raw => 0,
-        Format::Zlib => adler32(1, data),
-        Format::Gzip => crc32(0, data),
-    }
-}
-
-pub(super) fn append_trailer(format: Format, checksum: u32, len: u64, output: &mut Buffer) -> Result<(), Error> {
+pub(super) fn append_trailer(Sum { format, checksum, len }: Sum, output: &mut Buffer) -> Result<(), Error> {
     match format {
         Format::Raw => Ok(()),
         Format::Zlib => output.extend(&checksum.to_be_bytes()),

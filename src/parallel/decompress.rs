@@ -1,45 +1,89 @@
-//! Decompression between a reader and a writer: side by side where the file or an index says where to start, and in
-//! sequence for the rest.
+//! Decompression between a reader and a writer, with an index or without.
 
 use std::io::{Read, Seek, SeekFrom, Write};
+use std::{panic, thread};
 
 use super::buffer::Buffer;
+use super::decode::{Detail, Engine, Reading};
 use super::index::{Cursor, Span};
 use super::members::Members;
 use super::pipeline::{self, Filled, Needs};
-use super::sequential::{self, Source};
-use super::{Error, Index, Options, Summary, bgzf};
-use crate::io::bgzf::{HEADER_LEN, block_len};
+use super::{Error, Index, Options, Summary, memory};
 use crate::{DecompressOptions, Format};
 
 /// A longer span, compressed or plain, is not held in memory but streamed on the calling thread.
 const MAX_HELD_LEN: u64 = 8 << 20;
 const STREAMED_PIECE_LEN: usize = 256 << 10;
 
-/// Decodes a stream, or all members of a gzip file, and flushes `writer`.
+/// Decodes a stream, or all members of a gzip file, on all threads, and flushes `writer`.
 ///
-/// BGZF is decoded on all threads. Anything else is decoded on one, while two others read and write. What has been
-/// decoded is written before the reader is waited for. The limit on the output applies to all members together.
+/// What has been decoded is written while the reader is waited for. The limit on the output applies to all members
+/// together. [`DecompressReader`](super::DecompressReader) tells more, and never waits for a read once it has a
+/// verdict.
 ///
 /// # Errors
 /// If reading or writing fails, or the data is faulty. Bytes after its end are no error: see [`Summary::trailing`].
 pub fn decompress(
     reader: impl Read,
-    mut writer: impl Write + Send,
+    writer: impl Write + Send,
     stream: DecompressOptions,
     options: Options,
 ) -> Result<Summary, Error> {
-    let (mut source, mut members) = (Source::new(reader), Members::new(stream));
-    // No gzip file is shorter than a BGZF header, so looking at that much holds nothing up for long.
-    let may_be_gzip = matches!(stream.format, None | Some(Format::Gzip)) && source.peek(1)?.starts_with(&[0x1f]);
-    if !may_be_gzip || block_len(source.peek(HEADER_LEN)?).is_none() {
-        return sequential::decompress(source, writer, members, &options);
+    decompress_rest(reader, writer, Members::new(stream), options)
+}
+
+/// Decodes from where `members` stands to the end of the file, and flushes `writer`, also after faulty data.
+fn decompress_rest(
+    mut reader: impl Read,
+    mut writer: impl Write + Send,
+    members: Members,
+    options: Options,
+) -> Result<Summary, Error> {
+    let mut engine = Engine::new(members, options, Detail::Data);
+    let outcome = write_all(&mut engine, Some(&mut reader), &mut writer);
+    if !matches!(outcome, Err(Error::Write(_))) {
+        writer.flush().map_err(Error::Write)?;
     }
-    let (end, ends_with_data) = bgzf::decompress_blocks(&mut source, &mut writer, stream, &options)?;
-    members.go_between(end);
-    let mut summary = sequential::decompress(source, writer, members, &options)?;
-    summary.lacks_bgzf_end |= ends_with_data && summary.read == end.compressed;
-    Ok(summary)
+    outcome.and_then(|()| engine.summary(u64::MAX))
+}
+
+fn write_all(
+    engine: &mut Engine,
+    mut reader: Option<&mut dyn Read>,
+    writer: &mut (dyn Write + Send),
+) -> Result<(), Error> {
+    loop {
+        if engine.starts_threads()
+            && let Some(outcome) = reader.as_mut().and_then(|reader| write_on_thread(engine, *reader, writer))
+        {
+            return outcome;
+        }
+        if !engine.advance(reader.as_mut().map(|reader| &mut **reader as _))? {
+            return Ok(());
+        }
+        writer.write_all(engine.bytes()).map_err(Error::Write)?;
+    }
+}
+
+/// Leaves the calling thread to the reader alone. Returns `None`, with nothing done, if no thread can be started.
+fn write_on_thread(
+    engine: &mut Engine,
+    reader: &mut dyn Read,
+    writer: &mut (dyn Write + Send),
+) -> Option<Result<(), Error>> {
+    let crew = engine.crew();
+    let write = || {
+        engine.set_reading(Reading::Elsewhere);
+        let outcome = panic::catch_unwind(panic::AssertUnwindSafe(|| write_all(engine, None, writer)));
+        crew.close();
+        outcome
+    };
+    let outcome = thread::scope(|scope| {
+        let writing = memory::new_thread().spawn_scoped(scope, write).ok()?;
+        crew.feed(reader);
+        Some(writing.join().and_then(|outcome| outcome))
+    });
+    Some(outcome?.unwrap_or_else(|cause| panic::resume_unwind(cause)))
 }
 
 /// Decodes the gzip file that `index` was made for on all threads, and flushes `writer`.
@@ -72,7 +116,7 @@ pub fn decompress_indexed(
     }
     let members = cursor.into_members();
     reader.seek(SeekFrom::Start(members.offsets().compressed)).map_err(Error::Read)?;
-    sequential::decompress(Source::new(reader), writer, members, &options)
+    decompress_rest(reader, writer, members, options)
 }
 
 /// Any span but the last. That one is left to the ordinary decoder, which sees how the file ends.
@@ -127,11 +171,9 @@ fn decode_short_spans(
     };
     let longest = |len: fn(&Span<'_>) -> u64| (first..).map_while(short_span).map(|span| len(&span)).max().unwrap_or(0);
     let job = (longest(|span| span.compressed_len()) + longest(|span| span.plain_len())) as usize;
-    match pipeline::run(options, Needs { job, worker: STREAMED_PIECE_LEN }, fill, new_worker, complete)
-        .map_err(|failure| failure.error)
-    {
+    match pipeline::run(options, Needs { job, worker: STREAMED_PIECE_LEN }, fill, new_worker, complete) {
         Err(error @ (Error::Read(_) | Error::Write(_))) => Err(error),
-        // Where memory is short, too, the rest is decoded in sequence, which takes less.
+        // Where memory is short, too, the rest is decoded without the index, which can do with less.
         _ => Ok(completed),
     }
 }

@@ -3,7 +3,7 @@
 use core::fmt;
 use std::io;
 
-use crate::{CompressError, DecompressError};
+use crate::{Cause, CompressError, DecompressError};
 
 /// Why a call failed.
 #[derive(Debug)]
@@ -51,7 +51,10 @@ impl core::error::Error for Error {}
 
 impl From<DecompressError> for Error {
     fn from(error: DecompressError) -> Self {
-        Self::Data { error, offset: error.offset() }
+        match error.cause() {
+            Cause::OutOfMemory => Self::OutOfMemory,
+            _ => Self::Data { error, offset: error.offset() },
+        }
     }
 }
 

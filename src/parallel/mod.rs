@@ -4,13 +4,13 @@
 //! |---|---|
 //! | write one ordinary stream on all cores | [`compress`] |
 //! | write BGZF, the blocked gzip of bgzip and tabix | [`compress_bgzf`] |
-//! | decode any stream, and BGZF on all cores | [`decompress`] |
-//! | decode an ordinary gzip file on all cores | [`Index`] and [`decompress_indexed`] |
+//! | decode any stream on all cores | [`DecompressReader`], or [`decompress`] |
+//! | do so with less work, given an [`Index`] | [`decompress_indexed`] |
 //! | read parts of a gzip or BGZF file | [`Index`] and [`SeekReader`] |
 //!
-//! No result depends on the number of threads, and the memory for data does not grow with the input. The reader is used
-//! only on the calling thread. Threads start once there is work for them, and have ended when a call returns. So if
-//! one of them fails while the reader waits for input, the call returns when that read does.
+//! No result depends on the number of threads, and the memory for data does not grow with the input. Threads start once
+//! there is work for them. The functions use their reader only on the calling thread, and their threads have ended when
+//! they return. So if one fails while the reader waits for input, the call returns when that read does.
 //!
 //! ```
 //! use hyflate::parallel::{self, Options};
@@ -30,6 +30,7 @@ mod bgzf;
 mod buffer;
 mod chunks;
 mod compress;
+mod decode;
 mod decompress;
 mod error;
 mod index;
@@ -37,11 +38,14 @@ mod members;
 mod memory;
 mod options;
 mod pipeline;
-mod sequential;
+mod sum;
 
 pub use bgzf::compress_bgzf;
 pub use compress::compress;
+pub use decode::DecompressReader;
 pub use decompress::{decompress, decompress_indexed};
 pub use error::Error;
 pub use index::{Index, SeekReader};
+#[doc(hidden)]
+pub use options::Guessing;
 pub use options::{Options, Summary, Trailing};

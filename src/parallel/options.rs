@@ -17,12 +17,25 @@ pub struct Options {
     /// Whether [`compress`](super::compress()) ends chunks where the content says so, about every 48 KiB. A local
     /// change to the input is then a local change to the output, which rsync and deduplicating stores can use.
     pub rsyncable: bool,
+    pub(super) guessing: Guessing,
+}
+
+/// For tests and measurements: where threads guess in decompression. With any but the first, every guess is waited for.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guessing {
+    /// As users get it.
+    Adaptive,
+    /// Leaves no gaps for the lead, as if there were very many cores.
+    Everywhere,
+    /// Stretches of this many bytes from the first on, whether or not they pay, and buffers to match.
+    Every(usize),
 }
 
 impl Options {
     /// A thread for each core, and chunks of 1 MiB.
     pub const fn new() -> Self {
-        Self { threads: None, chunk_len: 1 << 20, rsyncable: false }
+        Self { threads: None, chunk_len: 1 << 20, rsyncable: false, guessing: Guessing::Adaptive }
     }
 
     /// Sets the number of threads.
@@ -41,6 +54,12 @@ impl Options {
     #[must_use]
     pub const fn rsyncable(self, rsyncable: bool) -> Self {
         Self { rsyncable, ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn guessing(self, guessing: Guessing) -> Self {
+        Self { guessing, ..self }
     }
 
     /// Asking the system can mean reading files, so callers wait until they have work for a second thread.

@@ -42,23 +42,16 @@ pub(super) enum Filled {
     Job,
 }
 
-/// The first failure in the order of the jobs.
-pub(super) struct Failure<J> {
-    pub(super) error: Error,
-    /// The jobs that were filled and not completed, in order.
-    pub(super) unfinished: Vec<J>,
-}
-
 /// Has each job from `fill` done by one of the workers that `new_worker` makes, and then hands it to `complete`.
 ///
-/// Jobs are reused, and their number is bounded by that of the threads.
+/// Jobs are reused, and their number is bounded by that of the threads. The first failure in their order ends it.
 pub(super) fn run<J: Default + Send, W: FnMut(&mut J) -> Result<(), Error> + Send>(
     options: &Options,
     needs: Needs,
     mut fill: impl FnMut(&mut J) -> Result<Filled, Error>,
     new_worker: impl Fn() -> Result<W, Error>,
     complete: impl FnMut(&mut J) -> Result<(), Error> + Send,
-) -> Result<(), Failure<J>> {
+) -> Result<(), Error> {
     let shared = Shared::new(complete);
     let filling = thread::scope(|scope| {
         let _closer = Closer(&shared);
@@ -90,11 +83,9 @@ pub(super) fn run<J: Default + Send, W: FnMut(&mut J) -> Result<(), Error> + Sen
         }
         Ok(())
     });
-    let State { waiting, done, error, .. } = shared.state.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let error = shared.state.into_inner().unwrap_or_else(PoisonError::into_inner).error;
     // A caller may recover from a job's failure, which must not hide that input could not be read.
-    let Some(error) = filling.err().or(error) else { return Ok(()) };
-    let unfinished = done.into_values().map(|(job, _)| job).chain(waiting.into_iter().map(|(_, job)| job)).collect();
-    Err(Failure { error, unfinished })
+    filling.and(error.map_or(Ok(()), Err))
 }
 
 struct State<J> {
@@ -179,7 +170,6 @@ impl<J: Default, C: FnMut(&mut J) -> Result<(), Error>> Shared<J, C> {
             let outcome = outcome.and_then(|()| lock(&self.complete)(&mut job));
             state = lock(&self.state);
             if let Err(error) = outcome {
-                state.done.insert(turn, (job, Ok(())));
                 (state.error, state.is_stopped) = (Some(error), true);
             } else {
                 state.spare.push(job);

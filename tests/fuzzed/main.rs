@@ -38,3 +38,8 @@ fn any_split_is_the_same() {
 fn every_tier_is_the_same() {
     check(properties::every_tier_is_the_same, 600);
 }
+
+#[test]
+fn any_threads_are_the_same() {
+    check(interop::threads::any_threads_are_the_same, 1000);
+}

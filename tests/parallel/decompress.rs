@@ -8,7 +8,7 @@ use crate::support::{KIB, MIB, Outcome, Pipe, bgzf, decompress, gunzip, peer_gzi
 
 /// A short file, one long enough for the threads to start, and BGZF, each with its data.
 fn files() -> [(Vec<u8>, Vec<u8>); 3] {
-    let (short, long) = (text(1, 300), varied(1, 2 * MIB));
+    let (short, long) = (text(1, 300), varied(1, 3 * MIB));
     let members = |data: &[u8]| [&data[..100], &[], &data[100..], &[]].map(peer_gzip).concat();
     [(members(&short), short), (members(&long), long.clone()), (bgzf(&long).0, long)]
 }

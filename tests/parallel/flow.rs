@@ -120,7 +120,7 @@ fn a_panic_in_the_reader_or_writer_is_passed_on() {
 
 #[test]
 fn a_slow_writer_holds_the_reader_back() {
-    const LEN: usize = 16 * MIB;
+    const LEN: usize = 32 * MIB;
     for (pipeline, input) in Pipeline::all(LEN) {
         let (written, mut most_ahead) = (AtomicUsize::new(0), 0);
         let reader = Watched(Cursor::new(&input), |at: usize| {
@@ -129,13 +129,15 @@ fn a_slow_writer_holds_the_reader_back() {
             Ok(())
         });
         let writer = Sink(|len| {
-            if written.fetch_add(len, Relaxed) / MIB == 1 {
+            if written.fetch_add(len, Relaxed) / MIB == 3 {
                 thread::sleep(Duration::from_millis(20));
             }
             Ok(())
         });
         pipeline.run(reader, writer, 2).unwrap();
-        assert!(most_ahead < 5 * MIB, "{most_ahead} bytes were held");
+        // Decoding keeps a longer queue, so that its lead need not wait for the other threads.
+        let limit = if matches!(pipeline, Pipeline::Decompress) { 20 * MIB } else { 5 * MIB };
+        assert!(most_ahead < limit, "{most_ahead} bytes were held");
     }
 }
 
@@ -151,7 +153,7 @@ fn short_input_starts_no_thread() {
 
 #[test]
 fn decoded_data_is_written_while_the_reader_waits() {
-    for len in [10, 2 * MIB] {
+    for len in [10, 4 * MIB] {
         let data = text(2, len);
         for (file, thread_count) in
             [(peer_gzip(&data), 1), (peer_gzip(&data), 2), (bgzf(&data).0, 1), (bgzf(&data).0, 2)]

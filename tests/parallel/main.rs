@@ -7,7 +7,9 @@ mod bgzf;
 mod compress;
 mod decompress;
 mod flow;
+mod guessing;
 mod index;
+mod reader;
 mod stored;
 mod support;
 

@@ -14,4 +14,5 @@ mod nothing_lost;
 mod random_access;
 mod sandbox;
 mod streams;
+mod without_index;
 mod wrappers;

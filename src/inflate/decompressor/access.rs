@@ -96,6 +96,12 @@ impl Decompressor {
         self.options.keep_final_output = keep_final_output;
     }
 
+    /// Changes [`max_output`](crate::DecompressOptions::max_output) to allow `len` more bytes.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn allow_output(&mut self, len: u64) {
+        self.options.max_output = self.stream.total_out.saturating_add(len);
+    }
+
     /// Skips input up to the next place that looks like a full flush, and clears any fault.
     ///
     /// [`Status::NeedsInput`] asks for another call of this function. After [`Status::Paused`], decoding can go on,

@@ -1,60 +1,71 @@
-//! Makes an index by decoding a file once.
+//! Makes an index by decoding a file once. It looks only at the bytes and the seams, so threads cannot change it.
 
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
-use std::io::Read;
+use std::io::{self, Read};
 
 use super::{Checkpoint, Fingerprint, Index, Inside};
 use crate::checksum::crc32;
-use crate::parallel::buffer::Buffer;
+use crate::io::bgzf::BlockWatch;
 use crate::parallel::compress::new_compressor;
-use crate::parallel::members::{Event, Members};
+use crate::parallel::decode::{Detail, Engine, Mark, Note, Reading};
+use crate::parallel::members::{Members, SpareBits, WINDOW_LEN};
 use crate::parallel::options::Offsets;
-use crate::parallel::{Error, Trailing, memory};
-use crate::{CompressOptions, Compressor, DecompressOptions, Format, Pause};
-
-const READ_LEN: usize = 128 << 10;
-const PIECE_LEN: usize = 256 << 10;
+use crate::parallel::sum::Sum;
+use crate::parallel::{Error, Options, Summary, Trailing, memory};
+use crate::{CompressOptions, Compressor, DecompressOptions, Format};
 
 impl Index {
     /// Decodes and verifies the gzip file that `reader` gives from its first byte on, and notes where decoding can start.
+    /// It uses all cores.
     ///
     /// BGZF gets the list of its blocks. Any other file gets a checkpoint at the first block boundary after each
     /// `spacing` bytes of data. Bytes after the last member are passed over.
     ///
     /// # Errors
     /// If reading fails, or the data is faulty or not gzip.
-    pub fn build(mut reader: impl Read, spacing: u64) -> Result<Self, Error> {
-        let mut builder = Builder::new(spacing)?;
-        let (mut input, mut output, mut ends) = (Buffer::default(), Buffer::default(), Ends::default());
-        let mut has_junk = false;
-        while input.read_some(&mut reader, READ_LEN)? {
-            ends.see(&input);
-            has_junk = has_junk || builder.decode(&input, output.room(PIECE_LEN)?)? == Event::Junk;
-            input.clear();
+    pub fn build(reader: impl Read, spacing: u64) -> Result<Self, Error> {
+        Self::build_with(reader, spacing, Options::new()).map(|(_, index)| index)
+    }
+
+    /// As [`Self::build`], with the threads of `options`, which do not change the index. Junk in the summary is cut to
+    /// its first byte, since all of `reader` is used up.
+    ///
+    /// # Errors
+    /// As [`Self::build`].
+    pub fn build_with(reader: impl Read, spacing: u64, options: Options) -> Result<(Summary, Self), Error> {
+        let (mut builder, mut reader) = (Builder::new(spacing)?, Ends::of(reader));
+        let mut engine = Engine::new(Members::new(DecompressOptions::new(Format::Gzip)), options, Detail::Seams);
+        while engine.advance(Some(&mut reader))? {
+            builder.see_piece(&engine)?;
+            if engine.starts_threads() {
+                engine.set_reading(Reading::Ahead);
+            }
         }
-        let summary = builder.members.finish(Vec::new())?;
-        // A .gzi cannot say that something else follows the blocks.
-        if let Some(starts) = builder.block_starts.take().filter(|_| !has_junk && summary.trailing == Trailing::None) {
-            return Ok(Self::of_blocks(starts));
+        let mut summary = engine.summary(1)?;
+        if let Trailing::Junk(junk) = &mut summary.trailing {
+            junk.truncate(1);
         }
-        if builder.places.last() != Some(&builder.member_start) {
-            builder
-                .note(builder.member_start, Checkpoint { span_crc: builder.span_crc_at_member_start, inside: None })?;
-        }
-        Ok(Self { places: builder.places.into(), checkpoints: Some((ends.fingerprint(), builder.checkpoints.into())) })
+        io::copy(&mut reader, &mut io::sink()).map_err(Error::Read)?;
+        let index = builder.finish(&summary.trailing, reader.fingerprint())?;
+        Ok((summary, index))
     }
 }
 
 struct Builder {
     spacing: u64,
-    members: Members,
     window_packer: Compressor,
     places: Vec<Offsets>,
     checkpoints: Vec<Checkpoint>,
+    /// How far the file has been seen.
+    at: Offsets,
     /// The CRC-32 of the file's bytes since the last place.
     span_crc: u32,
+    /// The data before the engine's present output, as far back as a window reaches.
+    history: Vec<u8>,
+    member: BlockWatch,
+    member_sum: Sum,
     /// The end of the latest complete member.
     member_start: Offsets,
     span_crc_at_member_start: u32,
@@ -66,51 +77,62 @@ impl Builder {
     fn new(spacing: u64) -> Result<Self, Error> {
         Ok(Self {
             spacing: spacing.max(1),
-            members: Members::new(DecompressOptions::new(Format::Gzip)),
             window_packer: new_compressor(CompressOptions::new(Format::Raw))?,
             places: vec![Offsets::default()],
             checkpoints: vec![Checkpoint::default()],
+            at: Offsets::default(),
             span_crc: 0,
+            history: Vec::new(),
+            member: BlockWatch::default(),
+            member_sum: Sum::new(Format::Gzip),
             member_start: Offsets::default(),
             span_crc_at_member_start: 0,
             block_starts: Some(Vec::new()),
         })
     }
 
-    /// Goes on until `input` is used up or junk comes.
-    fn decode(&mut self, mut input: &[u8], scratch: &mut [u8]) -> Result<Event, Error> {
-        loop {
-            let step = self.members.decode(input, scratch, Pause::Block)?;
-            let (consumed, rest) = input.split_at(step.consumed);
-            (input, self.span_crc) = (rest, crc32(self.span_crc, consumed));
-            let at = self.members.offsets();
-            let is_due = at.plain - self.places[self.places.len() - 1].plain >= self.spacing;
-            match step.event {
-                Event::NeedsInput | Event::Junk => return Ok(step.event),
+    fn see_piece(&mut self, engine: &Engine) -> Result<(), Error> {
+        let (data, mut seen) = (engine.bytes(), 0);
+        for &(len, note) in engine.notes() {
+            let Note::Mark(Mark { offset, spare }) = note else { continue };
+            let is_due = self.at.plain + (len - seen) as u64 - self.places[self.places.len() - 1].plain >= self.spacing;
+            if spare.is_some() && !is_due {
+                continue;
+            }
+            self.see(engine, offset, &data[seen..len]);
+            seen = len;
+            match spare {
                 // A BGZF block ends soon, and its end needs no window.
-                Event::Boundary if is_due && self.members.latest().block_len().is_none() => {
-                    let (boundary, window) = self.members.boundary();
-                    let mut packed_window = Vec::new();
-                    self.window_packer.compress_to_vec(&window, &mut packed_window);
-                    packed_window.shrink_to_fit();
-                    memory::check_margin()?;
-                    self.note(
-                        at,
-                        Checkpoint {
-                            span_crc: self.span_crc,
-                            inside: Some(Box::new(Inside { boundary, packed_window })),
-                        },
-                    )?;
-                }
-                Event::MemberEnd => {
-                    if is_due {
-                        self.note(at, Checkpoint { span_crc: self.span_crc, inside: None })?;
-                    }
-                    self.end_member()?;
-                }
-                Event::Boundary | Event::NeedsOutput | Event::Progress => {}
+                Some(_) if self.member.block_len().is_some() => {}
+                Some(spare) => self.note_inside(spare, &data[..len])?,
+                None => self.end_member(is_due)?,
             }
         }
+        self.see(engine, engine.end().compressed, &data[seen..]);
+        self.history = last_bytes(&self.history, data, WINDOW_LEN);
+        Ok(())
+    }
+
+    /// Moves on to `offset` in the file, over `data`.
+    fn see(&mut self, engine: &Engine, offset: u64, data: &[u8]) {
+        engine.see_input(self.at.compressed..offset, |bytes| {
+            self.span_crc = crc32(self.span_crc, bytes);
+            self.member.see(bytes, 0);
+        });
+        self.member.see(&[], data.len());
+        self.member_sum.add(data);
+        self.at = Offsets { compressed: offset, plain: self.at.plain + data.len() as u64 };
+    }
+
+    /// `data` is the engine's present output up to here.
+    fn note_inside(&mut self, spare: SpareBits, data: &[u8]) -> Result<(), Error> {
+        let window = last_bytes(&self.history, data, self.member_sum.len.min(WINDOW_LEN as u64) as usize);
+        let mut packed_window = Vec::new();
+        self.window_packer.compress_to_vec(&window, &mut packed_window);
+        packed_window.shrink_to_fit();
+        memory::check_margin()?;
+        let inside = Some(Box::new(Inside { spare, sum: self.member_sum, packed_window }));
+        self.note(self.at, Checkpoint { span_crc: self.span_crc, inside })
     }
 
     fn note(&mut self, at: Offsets, checkpoint: Checkpoint) -> Result<(), Error> {
@@ -119,37 +141,67 @@ impl Builder {
         memory::push(&mut self.checkpoints, checkpoint)
     }
 
-    fn end_member(&mut self) -> Result<(), Error> {
-        let (start, end) = (self.member_start, self.members.offsets());
-        let claimed_len = self.members.latest().block_len().map(|len| len as u64);
-        if claimed_len != Some(end.compressed - start.compressed) {
+    fn end_member(&mut self, is_due: bool) -> Result<(), Error> {
+        let (start, end) = (self.member_start, self.at);
+        if is_due {
+            self.note(end, Checkpoint { span_crc: self.span_crc, inside: None })?;
+        }
+        if self.member.block_len().map(|len| len as u64) != Some(end.compressed - start.compressed) {
             self.block_starts = None;
         }
         if let Some(starts) = self.block_starts.as_mut().filter(|_| end.plain > start.plain) {
             memory::push(starts, start)?;
         }
         (self.member_start, self.span_crc_at_member_start) = (end, self.span_crc);
+        (self.member, self.member_sum) = (BlockWatch::default(), Sum::new(Format::Gzip));
         Ok(())
+    }
+
+    fn finish(mut self, trailing: &Trailing, fingerprint: Fingerprint) -> Result<Index, Error> {
+        // A .gzi cannot say that something else follows the blocks.
+        if let Some(starts) = self.block_starts.take().filter(|_| *trailing == Trailing::None) {
+            return Ok(Index::of_blocks(starts));
+        }
+        if self.places.last() != Some(&self.member_start) {
+            self.note(self.member_start, Checkpoint { span_crc: self.span_crc_at_member_start, inside: None })?;
+        }
+        Ok(Index { places: self.places.into(), checkpoints: Some((fingerprint, self.checkpoints.into())) })
     }
 }
 
-/// The two ends of a file that passes by.
-#[derive(Default)]
-struct Ends {
+/// The last `len` bytes of `older` and then `newer`, or all if there are fewer.
+fn last_bytes(older: &[u8], newer: &[u8], len: usize) -> Vec<u8> {
+    let newer = &newer[newer.len().saturating_sub(len)..];
+    [&older[older.len().saturating_sub(len - newer.len())..], newer].concat()
+}
+
+/// A reader, and the two ends of the file that has passed through it.
+struct Ends<R> {
+    reader: R,
     head: Vec<u8>,
     tail: Vec<u8>,
     file_len: u64,
+    /// A terminal would wait for more if it were asked again.
+    has_ended: bool,
 }
 
-impl Ends {
-    fn see(&mut self, bytes: &[u8]) {
-        self.head.extend(bytes.iter().take(Fingerprint::END_LEN - self.head.len()));
-        self.tail.extend_from_slice(&bytes[bytes.len().saturating_sub(Fingerprint::END_LEN)..]);
-        self.tail.drain(..self.tail.len().saturating_sub(Fingerprint::END_LEN));
-        self.file_len += bytes.len() as u64;
+impl<R> Ends<R> {
+    fn of(reader: R) -> Self {
+        Self { reader, head: Vec::new(), tail: Vec::new(), file_len: 0, has_ended: false }
     }
 
     fn fingerprint(&self) -> Fingerprint {
         Fingerprint { file_len: self.file_len, head_crc: crc32(0, &self.head), tail_crc: crc32(0, &self.tail) }
+    }
+}
+
+impl<R: Read> Read for Ends<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = if self.has_ended { 0 } else { self.reader.read(buffer)? };
+        self.has_ended = len == 0;
+        self.head.extend(buffer[..len].iter().take(Fingerprint::END_LEN - self.head.len()));
+        self.tail = last_bytes(&self.tail, &buffer[..len], Fingerprint::END_LEN);
+        self.file_len += len as u64;
+        Ok(len)
     }
 }

@@ -26,7 +26,11 @@ impl Cursor {
         self.input.clear();
         self.used = 0;
         match index.checkpoint(number).and_then(|checkpoint| checkpoint.inside.as_deref()) {
-            Some(inside) => self.members.go_inside(index.places[number], inside.boundary, &inside.window()?)?,
+            Some(inside) => {
+                let window = inside.window()?;
+                self.members.go_inside(index.places[number], inside.spare, inside.sum)?;
+                self.members.set_window(&window)?;
+            }
             None => self.members.go_between(index.places[number]),
         }
         Ok(())
@@ -61,7 +65,7 @@ impl Cursor {
                 Event::Boundary | Event::MemberEnd if at == span.end && self.is_in_end_state(span, step.event)? => {
                     return Ok(true);
                 }
-                Event::Boundary | Event::MemberEnd | Event::Progress => {}
+                Event::Boundary | Event::MemberEnd | Event::Progress | Event::Claim(_) => {}
             }
         }
     }
@@ -75,7 +79,11 @@ impl Cursor {
 
     fn is_in_end_state(&self, span: &Span<'_>, event: Event) -> Result<bool, Error> {
         Ok(match span.end_checkpoint.and_then(|checkpoint| checkpoint.inside.as_deref()) {
-            Some(inside) => event == Event::Boundary && self.members.boundary() == (inside.boundary, inside.window()?),
+            Some(inside) => {
+                event == Event::Boundary
+                    && (self.members.spare_bits(), self.members.whole_sum()) == (inside.spare, Some(inside.sum))
+                    && <[&[u8]; 2]>::from(self.members.window()).concat() == inside.window()?
+            }
             None => event == Event::MemberEnd,
         })
     }

@@ -12,8 +12,9 @@ use core::fmt;
 use std::io::{Read, Seek, SeekFrom};
 
 use super::buffer::Buffer;
-use super::members::{Boundary, WINDOW_LEN};
+use super::members::{SpareBits, WINDOW_LEN};
 use super::options::Offsets;
+use super::sum::Sum;
 use super::{Error, memory};
 use crate::Format;
 use crate::checksum::crc32;
@@ -60,7 +61,9 @@ struct Checkpoint {
 
 #[derive(Clone, PartialEq, Eq)]
 struct Inside {
-    boundary: Boundary,
+    spare: SpareBits,
+    /// That of the member's data so far.
+    sum: Sum,
     /// The window, as a raw stream.
     packed_window: Vec<u8>,
 }

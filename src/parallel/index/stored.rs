@@ -5,10 +5,12 @@ use alloc::vec;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
 use super::{Checkpoint, Fingerprint, Index, Inside};
+use crate::Format;
 use crate::checksum::{crc32, crc32_combine};
 use crate::io::bgzf;
-use crate::parallel::members::Boundary;
+use crate::parallel::members::SpareBits;
 use crate::parallel::options::Offsets;
+use crate::parallel::sum::Sum;
 use crate::parallel::{Error, memory};
 
 /// A `.gzi` starts with its number of entries, which is never this large.
@@ -118,11 +120,11 @@ impl<W: Write> Summed<W> {
 
     fn put_checkpoint(&mut self, checkpoint: &Checkpoint) -> io::Result<()> {
         self.put(&[&checkpoint.span_crc.to_le_bytes()])?;
-        let Some(Inside { boundary, packed_window }) = checkpoint.inside.as_deref() else {
+        let Some(Inside { spare, sum, packed_window }) = checkpoint.inside.as_deref() else {
             return self.put(&[&[BETWEEN_MEMBERS]]);
         };
-        self.put(&[&[INSIDE_MEMBER, boundary.bit_count, boundary.bits], &boundary.crc.to_le_bytes()])?;
-        self.put(&[&boundary.len.to_le_bytes(), &(packed_window.len() as u16).to_le_bytes(), packed_window])
+        self.put(&[&[INSIDE_MEMBER, spare.count, spare.bits], &sum.checksum.to_le_bytes()])?;
+        self.put(&[&sum.len.to_le_bytes(), &(packed_window.len() as u16).to_le_bytes(), packed_window])
     }
 }
 
@@ -219,7 +221,7 @@ impl<R: Read> Summed<R> {
         require(kind == INSIDE_MEMBER && bit_count < 8 && bits >> bit_count == 0 && len <= MAX_OFFSET)?;
         let mut packed_window = vec![0; u16::from_le_bytes(self.take()?).into()];
         self.fill(&mut packed_window)?;
-        let boundary = Boundary { bit_count, bits, crc, len };
-        Ok(Checkpoint { span_crc, inside: Some(Box::new(Inside { boundary, packed_window })) })
+        let (spare, sum) = (SpareBits { count: bit_count, bits }, Sum { format: Format::Gzip, checksum: crc, len });
+        Ok(Checkpoint { span_crc, inside: Some(Box::new(Inside { spare, sum, packed_window })) })
     }
 }

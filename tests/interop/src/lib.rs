@@ -11,6 +11,7 @@ pub mod peers;
 pub mod properties;
 mod script;
 mod streams;
+pub mod threads;
 mod verify;
 pub mod zlib;
 
