@@ -4,10 +4,12 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use tempfile::TempDir;
+
+pub const MIB: f64 = (1 << 20) as f64;
 
 pub struct Bench {
     folder: TempDir,
@@ -37,6 +39,13 @@ pub struct Best {
     pub len: u64,
 }
 
+/// The best time of a command whose output is discarded, and its mean CPU time.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+}
+
 impl Bench {
     pub fn new(program: &Path, data: Vec<u8>, rounds: usize) -> Result<Self> {
         let program = program.canonicalize().with_context(|| format!("cannot find {}", program.display()))?;
@@ -55,7 +64,7 @@ impl Bench {
         let mut command = Command::new(if name == "hyflate" { &self.program } else { Path::new(name) });
         command.args(words).current_dir(&self.folder).env_remove("GZIP").env_remove("PIGZ");
         command.stdin(stdin).stdout(stdout).spawn().map_err(|error| match error.kind() {
-            ErrorKind::NotFound => anyhow!("{name} is not installed; on Debian: apt-get install gzip pigz isal"),
+            ErrorKind::NotFound => anyhow!("{name} is not installed; {}", how_to_install(name)),
             _ => anyhow!("cannot start {name}: {error}"),
         })
     }
@@ -92,6 +101,42 @@ impl Bench {
             println!("{line:28} {:9.2} ms {:11} bytes{cores}", best.seconds * 1e3, best.len);
         }
         Ok(results)
+    }
+
+    /// Has the commands take turns on `file`, `repeats` times as often as usual. What they write is checked against
+    /// gzip's output once, and then discarded.
+    pub fn race_discarding<const N: usize>(
+        &self,
+        commands: [&str; N],
+        file: &str,
+        repeats: usize,
+    ) -> Result<[Timing; N]> {
+        let (lines, rounds) = (commands.map(|command| format!("{command} {file}")), self.rounds * repeats);
+        let expected = self.checksum_of(&format!("gzip -dc {file}"))?;
+        for line in &lines {
+            ensure!(self.checksum_of(line)? == expected, "`{line}` wrote wrong data");
+        }
+        let mut results = [Timing { seconds: f64::INFINITY, cpu_seconds: 0.0 }; N];
+        for _ in 0..rounds {
+            for (line, timing) in lines.iter().zip(&mut results) {
+                let (cpu_before, start) = (cpu_seconds_of_children(), Instant::now());
+                finish(self.start(line, Stdio::null(), Stdio::null())?, line)?;
+                timing.seconds = timing.seconds.min(start.elapsed().as_secs_f64());
+                timing.cpu_seconds += (cpu_seconds_of_children() - cpu_before) / rounds as f64;
+            }
+        }
+        for (line, timing) in lines.iter().zip(results) {
+            println!("{line:42} {:9.2} ms, {:7.0} ms of CPU time", timing.seconds * 1e3, timing.cpu_seconds * 1e3);
+        }
+        Ok(results)
+    }
+
+    fn checksum_of(&self, line: &str) -> Result<Vec<u8>> {
+        let mut child = self.start(line, Stdio::null(), Stdio::piped())?;
+        let sum =
+            self.start("cksum", child.stdout.take().context("no pipe")?.into(), Stdio::piped())?.wait_with_output()?;
+        ensure!(sum.status.success(), "cksum ended with {}", sum.status);
+        finish(child, line).map(|()| sum.stdout)
     }
 
     fn verify(&self, output: Output) -> Result<()> {
@@ -154,10 +199,34 @@ impl Bench {
         drop(stdin);
         finish(child, line)?;
         let status = status.context("peak memory can be read only on Linux")?;
-        let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
-        let kib: u64 = kib.context("the system gives no peak memory")?.trim().parse()?;
+        let kib = peak_kib(&status).context("the system gives no peak memory")?;
         println!("{line:28} {kib:9} KiB at the peak, on {times} x {file}");
         Ok(kib * 1024)
+    }
+
+    /// The most memory, in bytes, that `line` has held up to a millisecond before its end.
+    pub fn watch_memory(&self, line: &str) -> Result<u64> {
+        let (child, mut kib) = (self.start(line, Stdio::null(), Stdio::null())?, None);
+        let status = format!("/proc/{}/status", child.id());
+        while let Some(now) = fs::read_to_string(&status).ok().as_deref().and_then(peak_kib) {
+            kib = Some(now);
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        finish(child, line)?;
+        Ok(1024 * kib.context("peak memory can be read only on Linux")?)
+    }
+}
+
+/// The peak in a process's status. One that has ended has none.
+fn peak_kib(status: &str) -> Option<u64> {
+    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?.trim().parse().ok()
+}
+
+fn how_to_install(program: &str) -> &'static str {
+    match program {
+        "rapidgzip" => "pip install rapidgzip",
+        "gzippy" => "cargo install gzippy",
+        _ => "on Debian: apt-get install gzip pigz isal",
     }
 }
 
