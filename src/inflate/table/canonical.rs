@@ -46,12 +46,14 @@ pub(super) struct Canonical {
     /// For each length, the rank of the first codeword that is longer.
     ends: [u16; MAX_CODE_LEN + 1],
     literal_counts: [u16; MAX_CODE_LEN + 1],
-    /// The symbols in the order of their codewords, each with its codeword as the input has it.
-    symbols: [(u16, u16); MAX_SYMBOLS],
+    /// The symbols in the order of their codewords, and those codewords as the input has them.
+    symbols: [u16; MAX_SYMBOLS],
+    codewords: [u16; MAX_SYMBOLS],
 }
 
 impl Canonical {
-    pub const EMPTY: Self = Self { limits: [0; _], ends: [0; _], literal_counts: [0; _], symbols: [(0, 0); _] };
+    pub const EMPTY: Self =
+        Self { limits: [0; _], ends: [0; _], literal_counts: [0; _], symbols: [0; _], codewords: [0; _] };
 
     /// Returns whether zlib accepts the code: it is complete, or empty, or a single codeword of one bit.
     #[inline(always)]
@@ -85,9 +87,20 @@ impl Canonical {
         let mut index = 0;
         while index < used.len() {
             let len = used[index] as usize & 15;
-            self.symbols[next[len] as u16 as usize] = (used[index] >> 4, reversed((next[len] >> 16) as u16));
+            let rank = next[len] as u16 as usize;
+            (self.symbols[rank], self.codewords[rank]) = (used[index] >> 4, (next[len] >> 15) as u16);
             next[len] = next[len].wrapping_add(steps[len]);
             index += 1;
+        }
+        // In groups, which the compiler turns into vectors.
+        let (groups, mut group) = (self.codewords.as_chunks_mut::<16>().0, 0);
+        while 16 * group < used.len() {
+            index = 0;
+            while index < 16 {
+                groups[group][index] = groups[group][index].reverse_bits();
+                index += 1;
+            }
+            group += 1;
         }
         limit == CODE_SPACE || used.len() <= 1 && used.len() == counts[1] as usize
     }
@@ -124,7 +137,8 @@ impl Canonical {
     /// The codewords of `len` bits.
     #[inline(always)]
     pub const fn codewords(&self, len: usize) -> Codewords<'_> {
-        Codewords(self.symbols.split_at(self.ends[len] as usize).0.split_at(self.ends[len - 1] as usize).1)
+        let all = Codewords(&self.symbols, &self.codewords);
+        all.split_at(self.ends[len] as usize).0.split_at(self.ends[len - 1] as usize).1
     }
 
     /// How many of the codewords of `len` bits are for literals. Those come first.
@@ -145,20 +159,20 @@ impl Canonical {
         let padded = reversed(bits as u16);
         let len = usize::from(self.limits.iter().map(|&limit| u16::from(limit <= padded)).sum::<u16>());
         let rank_from_end = (self.limits.get(len)? - 1 - padded) >> (MAX_CODE_LEN - len);
-        Some((self.symbols[usize::from(self.ends[len] - 1 - rank_from_end)].0.into(), len as u32))
+        Some((self.symbols[usize::from(self.ends[len] - 1 - rank_from_end)].into(), len as u32))
     }
 }
 
 /// Codewords of one length, in order. It is not an `Iterator`, so that it can be used at compile time.
 #[derive(Clone, Copy)]
-pub(super) struct Codewords<'a>(&'a [(u16, u16)]);
+pub(super) struct Codewords<'a>(&'a [u16], &'a [u16]);
 
 impl Codewords<'_> {
     /// The next symbol, and its codeword as the input has it.
     #[inline(always)]
     pub const fn next(&mut self) -> Option<(usize, usize)> {
-        let &[(symbol, codeword), ref rest @ ..] = self.0 else { return None };
-        self.0 = rest;
+        let Self(&[symbol, ref symbols @ ..], &[codeword, ref codewords @ ..]) = *self else { return None };
+        *self = Self(symbols, codewords);
         Some((symbol as usize, codeword as usize))
     }
 
@@ -169,8 +183,8 @@ impl Codewords<'_> {
 
     #[inline(always)]
     pub const fn split_at(self, count: usize) -> (Self, Self) {
-        let (first, rest) = self.0.split_at(count);
-        (Self(first), Self(rest))
+        let (symbols, codewords) = (self.0.split_at(count), self.1.split_at(count));
+        (Self(symbols.0, codewords.0), Self(symbols.1, codewords.1))
     }
 }
 

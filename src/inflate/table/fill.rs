@@ -141,7 +141,7 @@ impl Filler<'_> {
 
     #[inline(always)]
     const fn set(&mut self, slot: usize, entry: Entry) {
-        self.entries[slot % SLOTS] = entry;
+        self.entries[slot] = entry;
     }
 }
 
