@@ -54,9 +54,13 @@ impl Blocks {
     }
 
     pub fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
-        let mut dynamic = buffer(1, allocator)?;
-        dynamic.extend_from_slice(&self.dynamic);
-        Ok(Self { dynamic, ..*self })
+        let mut copy = Self { dynamic: buffer(1, allocator)?, ..*self };
+        // Cloned as a value, the tables would pass through the stack.
+        if !self.dynamic.is_empty() {
+            copy.make_tables();
+            copy.dynamic.copy_from_slice(&self.dynamic);
+        }
+        Ok(copy)
     }
 
     pub fn reset(&mut self) {
