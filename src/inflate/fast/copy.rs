@@ -33,38 +33,23 @@ pub(super) unsafe fn apart<T>(source: *const T, target: *mut T, len: usize) {
     cover(len, |offset| unsafe { chunk(source.add(offset), target.add(offset)) });
 }
 
-/// Writes a match that overlaps its source, and so repeats it.
+/// Writes a match at a distance of 1.
 ///
 /// # Safety
-/// `distance` is not 0, and the elements from `distance` before `target` to `len + SLACK` after it are in one buffer.
+/// The elements from one before `target` to `len + SLACK` after it are in one buffer.
 #[inline(always)]
-pub(super) unsafe fn overlapping<T: Element>(target: *mut T, len: usize, distance: usize) {
+pub(super) unsafe fn run<T: Element>(target: *mut T, len: usize) {
     // SAFETY: as the caller promises.
     unsafe {
-        if distance == 1 {
-            let element = target.sub(1).read();
-            cover(
-                len,
-                #[inline(always)]
-                |offset| fill_chunk(target.add(offset), element),
-            );
-        } else {
-            repeat(target.cast(), len * size_of::<T>(), distance * size_of::<T>());
-        }
-    }
-}
-
-/// # Safety
-/// `target` must be valid for writing a chunk.
-#[inline(always)]
-unsafe fn fill_chunk<T: Element>(target: *mut T, element: T) {
-    // SAFETY: as the caller promises.
-    unsafe {
-        if T::IS_BYTE {
-            target.write_bytes(element.into() as u8, CHUNK_LEN);
-        } else {
-            target.cast::<[T; CHUNK_LEN]>().write([element; _]);
-        }
+        let element = target.sub(1).read();
+        cover(
+            len,
+            #[inline(always)]
+            |offset| match T::IS_BYTE {
+                true => target.add(offset).write_bytes(element.into() as u8, CHUNK_LEN),
+                false => target.add(offset).cast::<[T; CHUNK_LEN]>().write([element; _]),
+            },
+        );
     }
 }
 
@@ -90,14 +75,13 @@ fn cover(len: usize, write: impl Fn(usize)) {
 
 type Words = MaybeUninit<[u64; CHUNK_LEN / 8]>;
 
-/// Writes `size` bytes that repeat the `period` before them. It is kept out of line, where it takes no registers
-/// from the fast loop.
+/// Writes any match that overlaps its source, and so repeats it.
 ///
 /// # Safety
-/// As for [`overlapping`].
-#[cold]
-#[inline(never)]
-unsafe fn repeat(target: *mut u8, size: usize, period: usize) {
+/// `distance` is not 0, and the elements from `distance` before `target` to `len + SLACK` after it are in one buffer.
+#[inline(always)]
+pub(super) unsafe fn repeat<T>(target: *mut T, len: usize, distance: usize) {
+    let (target, size, period) = (target.cast::<u8>(), len * size_of::<T>(), distance * size_of::<T>());
     // SAFETY: each write starts before `size`, and is at most `SLACK` long. Each read starts a period earlier.
     unsafe {
         let source = target.sub(period);

@@ -12,14 +12,13 @@ mod steps;
 use hyflate_cpu::Cpu;
 
 use self::backup::Backup;
-use self::history::{Far, History, Start, Windowed};
+use self::history::{Far, Start, Windowed};
 use self::steps::{Halt, INPUT_MARGIN, OUTPUT_MARGIN};
 use super::DecompressOptions;
 use super::bits::BitReader;
 use super::output::{Element, Output, Sink};
 use super::symbols::MAX_DISTANCE;
 use super::table::Tables;
-use super::tier::compiled_for;
 
 /// Whether [`run`] can start.
 #[inline(always)]
@@ -65,26 +64,11 @@ fn run_exact<T: Element>(cpu: Cpu, tables: &Tables, reader: &mut BitReader, outp
 #[inline]
 fn run_to<T: Element>(end: usize, cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output<T>) -> Halt {
     if T::IS_BYTE && output.written < MAX_DISTANCE {
-        let run = if output.window.len() == 0 { run_on::<T, Start> } else { run_on::<T, Windowed> };
-        let halt = run(end, cpu, tables, reader, output);
+        let run = if output.window.len() == 0 { steps::run::<T, Start> } else { steps::run::<T, Windowed> };
+        let halt = run(cpu, end, tables, reader, output);
         if halt != Halt::Room || output.written < MAX_DISTANCE {
             return halt;
         }
     }
-    run_on::<T, Far>(end, cpu, tables, reader, output)
-}
-
-#[inline]
-fn run_on<T: Element, H: History>(
-    end: usize,
-    cpu: Cpu,
-    tables: &Tables,
-    reader: &mut BitReader,
-    output: &mut Output<T>,
-) -> Halt {
-    compiled_for(
-        cpu,
-        #[inline(always)]
-        move || steps::run::<T, H>(end, tables, reader, output),
-    )
+    steps::run::<T, Far>(cpu, end, tables, reader, output)
 }

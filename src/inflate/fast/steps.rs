@@ -3,12 +3,15 @@
 //! Everything else hangs off that chain, and no branch depends on whether a step is literals or a match. The next entry
 //! is always looked up before the copy, so that it is at hand when a branch of the copy turns out to be mispredicted.
 
+use hyflate_cpu::Cpu;
+
 use super::copy;
 use super::history::History;
 use crate::inflate::bits::{BitReader, Held};
 use crate::inflate::output::{Element, Output};
 use crate::inflate::symbols::MAX_CODE_LEN;
 use crate::inflate::table::{Entry, MAX_LITLEN_BITS, MAX_STEP_LEN, SPENT_BITS, Tables};
+use crate::inflate::tier::compiled_for;
 use crate::inflate::window::PADDING;
 
 /// A whole index, then a distance's extra bits.
@@ -40,7 +43,20 @@ pub(super) enum Halt {
     Other,
 }
 
+/// Why the inner loop was left.
+enum Rare {
+    /// The next token has a codeword that is not in the tables, or is the end of the block. The buffer has been refilled.
+    Codeword,
+    /// The match before `out` is yet to be written. Its room has been checked, and its source is in the output.
+    Overlap {
+        len: u16,
+        distance: u16,
+    },
+    Halt(Halt),
+}
+
 /// The loop's state, which should all be in registers.
+#[derive(Clone, Copy)]
 struct Cursor<'a, T, H> {
     /// The unused bits, above [`SPENT_BITS`]. Only the low six bits of `count`, which includes those, mean anything.
     bits: u64,
@@ -60,8 +76,9 @@ struct Cursor<'a, T, H> {
 }
 
 /// Decodes into `output` below `end`. It spoils up to [`copy::SLACK`] elements past what it has decoded.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn run<T: Element, H: History>(
+    cpu: Cpu,
     end: usize,
     tables: &Tables,
     reader: &mut BitReader,
@@ -91,8 +108,7 @@ pub(super) fn run<T: Element, H: History>(
         last_out: start.wrapping_add((end - OUTPUT_MARGIN).min(H::UNTIL)),
         last_match_end: start.wrapping_add(end - copy::SLACK),
     };
-    // SAFETY: the margins were checked above.
-    let Err(halt) = unsafe { cursor.decode() };
+    let halt = cursor.decode(cpu);
     reader.taken = cursor.input.addr() - input.as_ptr().addr();
     reader.held = Held { bits: cursor.bits >> SPENT_BITS, count: cursor.count % u64::BITS - SPENT_BITS };
     output.written = (cursor.out.addr() - start.addr()) / size_of::<T>();
@@ -100,66 +116,119 @@ pub(super) fn run<T: Element, H: History>(
 }
 
 impl<T: Element, H: History> Cursor<'_, T, H> {
-    /// # Safety
-    /// The input and the output have their margins.
+    /// The outer loop. It does what is rare, so that the inner one makes no calls and has all the registers.
     #[inline(always)]
-    unsafe fn decode(&mut self) -> Result<core::convert::Infallible, Halt> {
-        // SAFETY: each round starts with the margins, which cover a refill and the round's two tokens.
-        unsafe {
-            self.refill();
-            self.entry = self.look_up(self.bits);
-            loop {
-                self.take_round()?;
-                if self.input > self.last_input {
-                    return Err(Halt::Other);
-                }
-                if self.out > self.last_out {
-                    return Err(Halt::Room);
-                }
-                self.refill();
-                self.prefetch(0);
+    fn decode(&mut self, cpu: Cpu) -> Halt {
+        loop {
+            let mut rare = compiled_for(
+                cpu,
+                #[inline(always)]
+                || self.take_rounds(),
+            );
+            if let Rare::Codeword = rare {
+                // SAFETY: as `Rare` says.
+                let Err(next) = (unsafe { self.take_long_codewords() }) else { continue };
+                rare = next;
             }
+            match rare {
+                // SAFETY: as `Rare` says.
+                Rare::Overlap { len, distance } => unsafe {
+                    copy::repeat(self.out.sub(len.into()), len.into(), distance.into());
+                },
+                Rare::Halt(halt) => return halt,
+                Rare::Codeword => return Halt::Other,
+            }
+        }
+    }
+
+    /// Checks the margins, and refills.
+    #[inline(always)]
+    fn begin_round(&mut self) -> Result<(), Rare> {
+        if self.out > self.last_out {
+            return Err(Rare::Halt(Halt::Room));
+        }
+        self.refill()?;
+        self.prefetch(0);
+        Ok(())
+    }
+
+    /// The inner loop. It works on a copy, which can live in registers.
+    #[inline(always)]
+    fn take_rounds(&mut self) -> Rare {
+        let mut this = *self;
+        let Err(rare) = this.take_rounds_here();
+        (self.bits, self.count, self.input, self.out) = (this.bits, this.count, this.input, this.out);
+        rare
+    }
+
+    #[inline(always)]
+    fn take_rounds_here(&mut self) -> Result<core::convert::Infallible, Rare> {
+        self.begin_round()?;
+        self.entry = self.look_up(self.bits);
+        loop {
+            // SAFETY: a round has begun.
+            unsafe { self.take_round()? };
+            self.begin_round()?;
         }
     }
 
     /// Takes two steps, a step and a match, or a match.
     ///
     /// # Safety
-    /// As for [`Self::decode`], and the buffer has just been refilled.
+    /// A round has begun.
     #[inline(always)]
-    unsafe fn take_round(&mut self) -> Result<(), Halt> {
-        // SAFETY: one refill covers two steps or a match, and a match that follows a step gets its own.
-        unsafe {
-            if self.entry.is_step() {
+    unsafe fn take_round(&mut self) -> Result<(), Rare> {
+        let distance;
+        if self.entry.is_step() {
+            // SAFETY: the margins and the refill cover two steps.
+            unsafe {
                 self.take_step()?;
                 if self.entry.is_step() {
                     return self.take_step();
                 }
-                if self.input > self.last_input {
-                    return Err(Halt::Other);
-                }
-                self.refill();
             }
-            if self.entry.has_value() {
-                return self.take_match();
-            }
-            self.entry = self.tables.long_litlen_entry(self.bits);
-            if self.entry.has_value() { Ok(()) } else { Err(Halt::Other) }
+            // The bits of its index are held already, so the lookup need not wait for the refill.
+            distance = self.look_up_distance();
+            self.refill()?;
+        } else {
+            distance = self.look_up_distance();
         }
+        if !(self.entry.has_value() & distance.has_value()) {
+            return Err(Rare::Codeword);
+        }
+        self.take_match(distance)
+    }
+
+    /// Takes a literal or a match whose codewords need not be in the tables.
+    ///
+    /// # Safety
+    /// The buffer has just been refilled, and there is room for a literal.
+    #[inline(always)]
+    unsafe fn take_long_codewords(&mut self) -> Result<(), Rare> {
+        self.entry = self.tables.litlen_entry(self.bits);
+        if self.entry.is_step() {
+            // SAFETY: as the caller promises.
+            unsafe { self.out.write(self.entry.literal().into()) };
+            self.move_on(self.rest(), self.entry.bits_unmasked(), 1);
+            return Ok(());
+        }
+        if !self.entry.has_value() {
+            return Err(Rare::Codeword);
+        }
+        self.take_match(self.tables.distance_entry(self.rest()).ok_or(Rare::Codeword)?)
     }
 
     /// Makes all 64 bits of the buffer valid, and counts at least 56 of them.
-    ///
-    /// # Safety
-    /// There are 8 bytes at `input`.
     #[inline(always)]
-    unsafe fn refill(&mut self) {
-        // SAFETY: as the caller promises.
-        unsafe {
-            self.bits |= u64::from_le_bytes(self.input.cast::<[u8; 8]>().read()).wrapping_shl(self.count);
-            self.input = self.input.add((!self.count >> 3 & 7) as usize);
+    fn refill(&mut self) -> Result<(), Rare> {
+        if self.input > self.last_input {
+            return Err(Rare::Halt(Halt::Other));
         }
+        // SAFETY: `last_input` is a word before the end.
+        self.bits |= u64::from_le_bytes(unsafe { self.input.cast::<[u8; 8]>().read() }).wrapping_shl(self.count);
+        self.input = self.input.wrapping_add((!self.count >> 3 & 7) as usize);
         self.count |= BitReader::BITS_AFTER_REFILL;
+        Ok(())
     }
 
     #[inline(always)]
@@ -168,10 +237,24 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         unsafe { *self.tables.litlens().as_ptr().byte_add(bits as usize & self.litlen_mask) }
     }
 
+    /// The distance that follows the entry, if that is a length.
+    #[inline(always)]
+    fn look_up_distance(&self) -> Entry {
+        // SAFETY: it is a reference. Being volatile keeps the load where it is written.
+        unsafe { core::ptr::read_volatile(self.tables.distance_slot(self.rest())) }
+    }
+
     /// The bits that follow the entry.
     #[inline(always)]
     fn rest(&self) -> u64 {
         self.bits.wrapping_shr(self.entry.bits_unmasked())
+    }
+
+    /// Moves past a token that took `used` bits, left `rest`, and stands for `len` elements.
+    #[inline(always)]
+    fn move_on(&mut self, rest: u64, used: u32, len: usize) {
+        (self.entry, self.bits) = (self.look_up(rest), rest);
+        (self.count, self.out) = (self.count.wrapping_sub(used), self.out.wrapping_add(len));
     }
 
     #[inline(always)]
@@ -182,50 +265,49 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
     /// # Safety
     /// The entry is a step, its bits are held, and there is room for two literals and a chunk.
     #[inline(always)]
-    unsafe fn take_step(&mut self) -> Result<(), Halt> {
-        let (step, next) = (self.entry, self.look_up(self.rest()));
+    unsafe fn take_step(&mut self) -> Result<(), Rare> {
+        let (step, rest, out) = (self.entry, self.rest(), self.out);
+        let next = self.look_up(rest);
         let second_literal = self.tables.second_literal(step.tail(self.bits));
+        let source = out.wrapping_offset(step.source_offset(self.bits));
+        let source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Rare::Halt(Halt::Other))?;
         // SAFETY: the caller promises the room. A source in the output is before the target, and others are padded.
         unsafe {
-            let target = self.out.add(step.skip());
-            let source = target.wrapping_offset(step.source_offset(self.bits));
-            let source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Halt::Other)?;
-            self.out.write(step.literal().into());
-            self.out.add(1).write(second_literal.into());
-            copy::chunk(source, target);
-            self.out = self.out.add(step.advance());
+            out.write(step.literal().into());
+            out.add(1).write(second_literal.into());
+            copy::chunk(source, out.add(step.skip()));
         }
-        (self.bits, self.count, self.entry) = (self.rest(), self.count.wrapping_sub(step.bits_unmasked()), next);
+        (self.entry, self.bits) = (next, rest);
+        (self.count, self.out) = (self.count.wrapping_sub(step.bits_unmasked()), out.wrapping_add(step.advance()));
         Ok(())
     }
 
-    /// # Safety
-    /// The entry is a length, and the bits of any match are held.
+    /// Takes the match whose length is the entry. All its bits are held.
     #[inline(always)]
-    unsafe fn take_match(&mut self) -> Result<(), Halt> {
-        let (length, rest) = (self.entry, self.rest());
-        let distance = self.tables.distance_entry(rest).ok_or(Halt::Other)?;
+    fn take_match(&mut self, distance: Entry) -> Result<(), Rare> {
+        let (length, rest, target) = (self.entry, self.rest(), self.out);
         let (len, offset) = (length.len(self.bits), distance.source_offset(rest));
-        let rest = rest.wrapping_shr(distance.bits_unmasked());
-        let next = self.look_up(rest);
-        let source = self.history.for_match(self.out.wrapping_offset(offset), len).ok_or(Halt::Other)?;
-        let target = self.out;
+        let source = self.history.for_match(target.wrapping_offset(offset), len).ok_or(Rare::Halt(Halt::Other))?;
         if target.wrapping_add(len) > self.last_match_end {
-            return Err(Halt::Room);
+            return Err(Rare::Halt(Halt::Room));
         }
-        self.count = self.count.wrapping_sub(length.bits_unmasked()).wrapping_sub(distance.bits_unmasked());
-        (self.bits, self.entry, self.out) = (rest, next, target.wrapping_add(len));
+        let used = length.bits_unmasked().wrapping_add(distance.bits_unmasked());
+        self.move_on(rest.wrapping_shr(distance.bits_unmasked()), used, len);
+        let prefetch_more = || (1..4).for_each(|line| self.prefetch(line));
         // SAFETY: the room was just checked. A source in the output is before the target, and others are padded. A match
         // that overlaps its source and starts outside the output straddles its start, so it does not get here.
         unsafe {
-            if len as isize + offset > 0 {
-                (1..4).for_each(|line| self.prefetch(line));
-                copy::overlapping(target, len, -offset as usize);
-            } else {
+            if len as isize + offset <= 0 {
                 if len > copy::SLACK {
-                    (1..4).for_each(|line| self.prefetch(line));
+                    prefetch_more();
                 }
                 copy::apart(source, target, len);
+            } else {
+                prefetch_more();
+                if offset != -1 {
+                    return Err(Rare::Overlap { len: len as u16, distance: -offset as u16 });
+                }
+                copy::run(target, len);
             }
         }
         Ok(())

@@ -17,8 +17,8 @@
 //! Entries are joined by adding them, since no field overflows:
 //!
 //! ```text
-//! 63         48 47     40 39  32 31       16 15    8 7     6 5    0
-//! | tail mask  | advance | skip |   base    | shift | flags | bits |
+//! 63     48 47       32 31     24 23   16 15   8 7     6 5    0
+//! |  base  | tail mask | advance | shift | skip | flags | bits |
 //! ```
 
 #![forbid(unsafe_code)]
@@ -34,7 +34,7 @@ const IDLE_DISTANCE: isize = 512;
 const NO_STEP: u64 = 0x80;
 const NO_VALUE: u64 = 0x40;
 /// What a literal adds to `skip` and `advance`.
-const ONE_LITERAL: u64 = (1 << 32) + (1 << 40);
+const ONE_LITERAL: u64 = (1 << 8) + (1 << 24);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(transparent)]
@@ -48,7 +48,7 @@ impl Entry {
     #[inline(always)]
     const fn new(head_bits: usize, tail_bits: usize, base: isize) -> Self {
         let (bits, shift, mask) = (head_bits + tail_bits, head_bits + SPENT_BITS as usize, (1 << tail_bits) - 1);
-        Self((bits + (shift << 8)) as u64 + ((base as u16 as u64) << 16) + (mask << 48))
+        Self((bits + (shift << 16)) as u64 + (mask << 32) + ((base as u64) << 48))
     }
 
     /// The entry for any symbol of the literal/length code, joined with nothing.
@@ -91,21 +91,22 @@ impl Entry {
 
     #[inline(always)]
     pub(super) const fn with_literal(self, byte: usize) -> Self {
-        Self(self.0 + ((byte as u64) << 16))
+        Self(self.0 + ((byte as u64) << 48))
     }
 
     /// Whether this is a distance with a codeword of at most `spare_bits`, at which a match of `len` cannot overlap its
     /// source. One addition makes both comparisons, in the top bits of `shift` and of `base`.
     #[inline(always)]
     pub(super) const fn joins(self, spare_bits: usize, len: usize) -> bool {
-        let limits = ((i8::MAX as u32 - SPENT_BITS - spare_bits as u32) << 8) + ((len as u32 - 1) << 16);
-        (self.0 as u32).wrapping_add(limits) & 0x8000_8000 == 0x8000_0000
+        const SIGNS: (u64, u64) = (1 << 23, 1 << 63);
+        let limits = ((i8::MAX as u64 - SPENT_BITS as u64 - spare_bits as u64) << 16) + ((len as u64 - 1) << 48);
+        self.0.wrapping_add(limits) & (SIGNS.0 | SIGNS.1) == SIGNS.1
     }
 
     /// Makes a distance into a step, for a match whose length `len` takes `length_bits` before it.
     #[inline(always)]
     pub(super) const fn after_length(self, len: usize, length_bits: usize) -> Self {
-        Self(self.0 + (length_bits + (length_bits << 8)) as u64 + ((len as u64) << 40))
+        Self(self.0 + (length_bits + (length_bits << 16) + (len << 24)) as u64)
     }
 
     #[inline(always)]
@@ -134,30 +135,30 @@ impl Entry {
     /// How much input comes before the tail.
     #[inline(always)]
     pub const fn head_bits(self) -> u32 {
-        ((self.0 >> 8) as u8).wrapping_sub(SPENT_BITS as u8) as u32
+        ((self.0 >> 16) as u8).wrapping_sub(SPENT_BITS as u8) as u32
     }
 
     /// The tail, if the entry starts after the [`SPENT_BITS`] of `bits`.
     #[inline(always)]
     pub const fn tail(self, bits: u64) -> usize {
-        (bits.wrapping_shr((self.0 >> 8) as u32) & self.0 >> 48) as usize
+        (bits.wrapping_shr((self.0 >> 16) as u32) & self.0 >> 32) as u16 as usize
     }
 
     /// How many of a step's literals count.
     #[inline(always)]
     pub const fn skip(self) -> usize {
-        (self.0 >> 32) as u8 as usize
+        (self.0 >> 8) as u8 as usize
     }
 
     /// How much output a step accounts for.
     #[inline(always)]
     pub const fn advance(self) -> usize {
-        (self.0 >> 40) as u8 as usize
+        (self.0 as u32 >> 24) as usize
     }
 
     #[inline(always)]
     pub const fn base(self) -> isize {
-        (self.0 as i32 >> 16) as isize
+        (self.0 as i64 >> 48) as isize
     }
 
     #[inline(always)]

@@ -15,7 +15,7 @@ const SLOTS: usize = 1 << MAX_LITLEN_BITS;
 /// The most spare bits that are looked at.
 const LOOKAHEAD_BITS: usize = 8;
 const LOOKAHEADS: usize = 1 << LOOKAHEAD_BITS;
-const _: () = assert!(DISTANCE_BITS == LOOKAHEAD_BITS);
+const DISTANCE_SLOTS: usize = 1 << DISTANCE_BITS;
 
 impl Tables {
     /// Starts with a table of one slot, and doubles it before adding the codewords of each length.
@@ -30,6 +30,7 @@ impl Tables {
         self.add_distances::<5>();
         self.add_distances::<6>();
         self.add_distances::<7>();
+        self.add_distances::<8>();
         self.add_distances::<DISTANCE_BITS>();
     }
 
@@ -40,7 +41,7 @@ impl Tables {
         let mut codewords = self.distance_code.codewords(LEN);
         while let Some((symbol, codeword)) = codewords.next() {
             if let Symbol::Range(range) = Symbol::distance(symbol) {
-                self.distances[codeword % LOOKAHEADS] = Entry::distance(range, LEN);
+                self.distances[codeword % DISTANCE_SLOTS] = Entry::distance(range, LEN);
             }
         }
     }
@@ -78,7 +79,7 @@ impl Tables {
 /// The literal/length table while it is being filled.
 struct Filler<'a> {
     entries: &'a mut [Entry; SLOTS],
-    distances: &'a [Entry; LOOKAHEADS],
+    distances: &'a [Entry; DISTANCE_SLOTS],
     /// The bits of an index.
     width: usize,
 }
@@ -119,7 +120,7 @@ impl Filler<'_> {
             let (length, mut slot, mut spare) = (range.base as usize + extra, codeword + (extra << len), 0);
             let usable_bits = if length <= MAX_STEP_LEN { spare_bits } else { 0 };
             while spare < 1 << spare_bits {
-                let distance = self.distances[spare % LOOKAHEADS];
+                let distance = self.distances[spare % DISTANCE_SLOTS];
                 self.set(
                     slot,
                     if distance.joins(usable_bits, length) { distance.after_length(length, bits) } else { alone },

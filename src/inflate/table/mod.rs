@@ -21,7 +21,7 @@ const MIN_LITLEN_BITS: usize = 9;
 /// The longest match that a step holds. With twice as much, every step is slower by more than the longer ones save.
 pub(super) const MAX_STEP_LEN: usize = 32;
 /// How many bits index the distance table.
-const DISTANCE_BITS: usize = 8;
+const DISTANCE_BITS: usize = 9;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -102,17 +102,25 @@ impl Tables {
         }
     }
 
-    /// The same for a distance, or `None` if it is invalid.
+    /// What the table has for the distance that `bits` start with, after their [`SPENT_BITS`].
+    #[inline(always)]
+    pub fn distance_slot(&self, bits: u64) -> &Entry {
+        &self.distances[(bits >> SPENT_BITS) as usize % self.distances.len()]
+    }
+
+    /// That distance, or `None` if it is invalid.
     #[inline(always)]
     pub fn distance_entry(&self, bits: u64) -> Option<Entry> {
-        let entry = self.distances[(bits >> SPENT_BITS) as usize % self.distances.len()];
-        if entry.has_value() { Some(entry) } else { Some(self.long_distance_entry(bits)).filter(|e| e.has_value()) }
+        match *self.distance_slot(bits) {
+            Entry::UNKNOWN => Some(self.long_distance_entry(bits)).filter(|entry| entry.has_value()),
+            entry => Some(entry),
+        }
     }
 
     /// Makes the entry for a codeword that is not in the table.
     #[cold]
     #[inline(never)]
-    pub fn long_litlen_entry(&self, bits: u64) -> Entry {
+    fn long_litlen_entry(&self, bits: u64) -> Entry {
         let (symbol, code_len) = self.litlen(bits >> SPENT_BITS);
         Entry::litlen(symbol, code_len as usize)
     }
