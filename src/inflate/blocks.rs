@@ -10,6 +10,7 @@ use hyflate_cpu::Cpu;
 use super::bits::BitReader;
 use super::body::Body;
 use super::code_lengths::CodeLengths;
+use super::fast::Backup;
 use super::output::{Element, Output, Sink};
 use super::table::{FIXED, Tables};
 use super::tier::compiled_for;
@@ -110,46 +111,41 @@ impl Blocks {
         }
     }
 
-    /// Decodes up to the end of the last block.
+    /// Decodes up to the end of the last block. What it spoils past the output, `backup` can put back.
     pub fn run<T: Element>(
         &mut self,
         reader: &mut BitReader,
         output: &mut Output<T>,
+        mut backup: Option<&mut Backup>,
         options: &DecompressOptions,
         pause: Pause,
     ) -> Result<(), Stop> {
+        // Each part leads to a later one, so a block that is not interrupted passes straight through.
         loop {
-            let state = &mut self.state;
-            match state.step {
-                Step::Boundary | Step::BlockHeader if state.is_last => {
+            if let Step::Boundary | Step::BlockHeader = self.state.step {
+                if self.state.is_last {
                     reader.align();
                     return Ok(());
                 }
-                Step::Boundary | Step::BlockHeader => self.read_block_header(reader, pause)?,
-                Step::StoredLength => {
-                    reader.align();
-                    let lengths = reader.take(32)?;
-                    if lengths & 0xffff != !lengths >> 16 {
-                        return Err(Cause::StoredLengthMismatch.into());
-                    }
-                    state.remaining = lengths as usize & 0xffff;
-                    self.reach_block_start(pause)?;
-                }
-                Step::CodeLengths => {
-                    self.read_codes_on(Cpu::at_most(options.max_tier), reader)?;
-                    self.reach_block_start(pause)?;
-                }
-                Step::BlockStart if state.block_type == Some(BlockType::Stored) => state.step = Step::Stored,
-                Step::BlockStart => state.step = Step::Symbols,
-                Step::Stored => {
-                    state.copy_stored(reader, output)?;
-                    self.reach_boundary(pause)?;
-                }
-                Step::Symbols => {
-                    state.body.run(tables(state.block_type, &self.dynamic), reader, output, options)?;
-                    self.reach_boundary(pause)?;
-                }
+                self.read_block_header(reader, pause)?;
             }
+            if self.state.step == Step::StoredLength {
+                self.state.read_stored_length(reader)?;
+                self.reach_block_start(pause)?;
+            } else if self.state.step == Step::CodeLengths {
+                self.read_codes_on(Cpu::at_most(options.max_tier), reader)?;
+                self.reach_block_start(pause)?;
+            }
+            let state = &mut self.state;
+            if state.block_type == Some(BlockType::Stored) {
+                state.step = Step::Stored;
+                state.copy_stored(reader, output)?;
+            } else {
+                state.step = Step::Symbols;
+                let tables = tables(state.block_type, &self.dynamic);
+                state.body.run(tables, reader, output, backup.as_deref_mut(), options)?;
+            }
+            self.reach_boundary(pause)?;
         }
     }
 
@@ -184,6 +180,7 @@ impl Blocks {
         self.dynamic.push(Tables::EMPTY);
     }
 
+    #[inline(always)]
     fn read_block_header(&mut self, reader: &mut BitReader, pause: Pause) -> Result<(), Stop> {
         let header = reader.take(3)?;
         self.state.is_last = header & 1 == 1;
@@ -210,10 +207,20 @@ fn tables(block_type: Option<BlockType>, dynamic: &[Tables]) -> &Tables {
 }
 
 impl State {
+    #[inline]
+    fn read_stored_length(&mut self, reader: &mut BitReader) -> Result<(), Stop> {
+        reader.align();
+        let lengths = reader.take(32)?;
+        self.remaining = lengths as usize & 0xffff;
+        if lengths & 0xffff == !lengths >> 16 { Ok(()) } else { Err(Cause::StoredLengthMismatch.into()) }
+    }
+
     fn copy_stored<T: Element>(&mut self, reader: &mut BitReader, output: &mut Output<T>) -> Result<(), Stop> {
         let bytes = reader.bytes();
         let len = self.remaining.min(bytes.len()).min(output.room());
-        output.push(&bytes[..len]);
+        if len != 0 {
+            output.push(&bytes[..len]);
+        }
         reader.skip_bytes(len);
         self.remaining -= len;
         match self.remaining {

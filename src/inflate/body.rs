@@ -4,12 +4,15 @@
 
 #![forbid(unsafe_code)]
 
+use hyflate_cpu::Cpu;
+
 use super::bits::BitReader;
+use super::fast::{self, Backup};
 use super::output::{Element, Output, Sink};
 use super::symbols::{Range, Symbol};
 use super::table::Tables;
 use super::tokens::{self, Halt};
-use super::{Cause, DecompressOptions, Place, Stop, fast};
+use super::{Cause, DecompressOptions, Place, Stop};
 
 /// What to read next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,12 +92,15 @@ impl Body {
         tables: &Tables,
         reader: &mut BitReader,
         output: &mut Output<T>,
+        mut backup: Option<&mut Backup>,
         options: &DecompressOptions,
     ) -> Result<(), Stop> {
         loop {
             self.token.deliver(output)?;
             if self.next == Field::Litlen && !options.count_symbols {
-                fast::run(options, tables, reader, output);
+                if fast::run(Cpu::at_most(options.max_tier), tables, reader, output, backup.as_deref_mut()) {
+                    return Ok(());
+                }
                 match tokens::run(tables, reader, output, fast::has_margins) {
                     Halt::EndOfBlock => return Ok(()),
                     Halt::Symbol => {}

@@ -13,6 +13,7 @@ use hyflate_cpu::Cpu;
 
 use super::bits::{BitReader, Held};
 use super::blocks::Blocks;
+use super::fast::Backup;
 use super::framing::HeaderReader;
 use super::output::Output;
 use super::window::Window;
@@ -408,8 +409,11 @@ impl Decompressor {
             let start = *written;
             let end = bytes.len().min(start + CHECKSUM_STRIDE);
             let mut output = Output { elements: &mut bytes[..end], written: start, window: &self.window };
-            let outcome = self.blocks.run(reader, &mut output, &self.options, pause);
+            let mut backup = Backup::new(start);
+            let kept = self.options.exact_output.then_some(&mut backup);
+            let outcome = self.blocks.run(reader, &mut output, kept, &self.options, pause);
             *written = output.written;
+            backup.restore(bytes, *written);
             self.stream.total_out += (*written - start) as u64;
             if self.verifies() {
                 self.stream.checksum.update(&bytes[start..*written]);

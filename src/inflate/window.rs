@@ -2,15 +2,19 @@
 
 #![forbid(unsafe_code)]
 
+use super::symbols::MAX_MATCH_LEN;
 use crate::WindowBits;
 use crate::memory::{AllocatorRef, Buffer, OutOfMemory, buffer, duplicate, first};
 
-/// This many bytes can be read from any place in the ring, because its start is repeated after its end.
+/// The ring's start is repeated after its end, so that no match that it holds has to wrap.
+const MAX_REPEATED: usize = MAX_MATCH_LEN;
+/// So at least this many bytes can be read from any place in the ring.
 pub(super) const PADDING: usize = 64;
+const _: () = assert!(PADDING <= WindowBits::MIN.size());
 
 /// A ring that takes its memory when it is first written to.
 pub(super) struct Window {
-    /// Empty while the window is, and then `len.next_power_of_two() + PADDING` bytes.
+    /// Empty while the window is, and then `len.next_power_of_two()` bytes and room for those that are repeated.
     bytes: Buffer<u8>,
     /// A power of two.
     size: usize,
@@ -63,7 +67,7 @@ impl Window {
     #[inline]
     pub fn ring(&self) -> Ring<'_> {
         let mask = self.len.next_power_of_two() - 1;
-        let bytes = if self.len == 0 { &[0; PADDING] } else { &self.bytes[..mask + PADDING] };
+        let bytes = if self.len == 0 { &[0; PADDING] } else { &self.bytes[..] };
         Ring { bytes, head: self.head, mask }
     }
 
@@ -86,7 +90,7 @@ impl Window {
     #[inline(always)]
     pub fn push(&mut self, data: &[u8]) -> Result<(), OutOfMemory> {
         let end = self.head + data.len();
-        if self.len == self.size && self.head >= PADDING && end < self.size {
+        if self.len == self.size && self.head >= MAX_REPEATED && end < self.size {
             self.bytes[self.head..end].copy_from_slice(data);
             self.head = end;
             return Ok(());
@@ -99,8 +103,9 @@ impl Window {
         if data.is_empty() {
             return Ok(());
         }
-        if self.bytes.capacity() < self.size + PADDING {
-            self.bytes = buffer(self.size + PADDING, *self.bytes.allocator())?;
+        let repeated = MAX_REPEATED.min(self.size);
+        if self.bytes.capacity() < self.size + repeated {
+            self.bytes = buffer(self.size + repeated, *self.bytes.allocator())?;
         }
         if data.len() >= self.size {
             (self.len, self.head) = (0, 0);
@@ -108,12 +113,12 @@ impl Window {
         let data = &data[data.len().saturating_sub(self.size)..];
         let (to_end, wrapped) = data.split_at(data.len().min(self.size - self.head));
         self.len = self.size.min(self.len + data.len());
-        let bytes = first(&mut self.bytes, self.len.next_power_of_two() + PADDING);
+        let bytes = first(&mut self.bytes, self.len.next_power_of_two() + repeated);
         bytes[self.head..][..to_end.len()].copy_from_slice(to_end);
         // The ring has just become full, or its start has changed.
-        if self.len == self.size && (self.head < PADDING || self.head + to_end.len() == self.size) {
+        if self.len == self.size && (self.head < repeated || self.head + to_end.len() == self.size) {
             bytes[..wrapped.len()].copy_from_slice(wrapped);
-            bytes.copy_within(..PADDING, self.size);
+            bytes.copy_within(..repeated, self.size);
         }
         self.head = (self.head + data.len()) & (self.size - 1);
         Ok(())

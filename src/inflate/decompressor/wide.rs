@@ -21,7 +21,7 @@ impl Decompressor {
         assert!(self.format() == Some(Format::Raw) && self.window.len() == 0);
         let progress = self.call(input, output.len() - start, |this, reader, room| {
             let mut output = Output { elements: &mut output[..start + room], written: start, window: &this.window };
-            let outcome = this.blocks.run(reader, &mut output, &this.options, pause);
+            let outcome = this.blocks.run(reader, &mut output, None, &this.options, pause);
             this.stream.phase = if outcome.is_ok() { Phase::Finished } else { Phase::Blocks };
             this.stream.total_out += (output.written - start) as u64;
             (output.written - start, outcome)

@@ -129,8 +129,6 @@ impl History for Windowed {
 
     #[inline(always)]
     fn for_match<T>(self, address: *const T, len: usize) -> Option<*const T> {
-        let back = back(self.start, address);
-        let end = select_unpredictable(back > 0, self.index(back) + len, 0);
-        self.for_step(address, 0, len).filter(|_| end <= self.mask + PADDING)
+        self.for_step(address, 0, len)
     }
 }

@@ -1,6 +1,6 @@
 //! Decodes by table and with wide copies, while both buffers have room to spare.
 //!
-//! It stops before the end of the block, before anything invalid, and before the few matches that it cannot copy.
+//! It stops before anything invalid, and before the few matches that it cannot copy.
 
 #![allow(unsafe_code)]
 
@@ -11,10 +11,10 @@ mod steps;
 
 use hyflate_cpu::Cpu;
 
-use self::backup::Backup;
+pub(super) use self::backup::Backup;
+
 use self::history::{Far, Start, Windowed};
 use self::steps::{Halt, INPUT_MARGIN, OUTPUT_MARGIN};
-use super::DecompressOptions;
 use super::bits::BitReader;
 use super::output::{Element, Output, Sink};
 use super::symbols::MAX_DISTANCE;
@@ -28,36 +28,29 @@ pub(super) fn has_margins<T: Element>(reader: &BitReader, output: &Output<T>) ->
         && (T::IS_BYTE || output.written >= MAX_DISTANCE)
 }
 
+/// Returns whether it has read the end of the block.
+///
+/// It spoils the output past what it writes. With a `backup`, only where that can put it back.
 #[inline(always)]
 pub(super) fn run<T: Element>(
-    options: &DecompressOptions,
+    cpu: Cpu,
     tables: &Tables,
     reader: &mut BitReader,
     output: &mut Output<T>,
-) {
-    if has_margins(reader, output) {
-        let cpu = Cpu::at_most(options.max_tier);
-        if T::IS_BYTE && options.exact_output {
-            run_exact(cpu, tables, reader, output);
-        } else {
-            run_to(output.elements.len(), cpu, tables, reader, output);
-        }
-    }
-}
-
-/// Puts back what the wide copies spoil. That is cheaper than making each copy exact.
-#[inline(never)]
-fn run_exact<T: Element>(cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output<T>) {
-    let mut backup = Backup::new();
-    loop {
-        let start = output.written;
-        let end = start + backup.take(cpu, &output.elements[start..]);
+    mut backup: Option<&mut Backup>,
+) -> bool {
+    while has_margins(reader, output) {
+        let (len, written) = (output.elements.len(), output.written);
+        let end = match backup.as_deref_mut().zip(T::as_bytes(output.elements)) {
+            Some((backup, bytes)) => backup.cover(cpu, bytes, written),
+            None => len,
+        };
         let halt = run_to(end, cpu, tables, reader, output);
-        backup.restore(&mut output.elements[start..], output.written - start);
-        if halt != Halt::Room || end == output.elements.len() {
-            return;
+        if halt != Halt::Room || end == len {
+            return halt == Halt::EndOfBlock;
         }
     }
+    false
 }
 
 /// Changes no output from `end` on.

@@ -34,11 +34,13 @@ const _: () = assert!(MAX_STEP_LEN == copy::CHUNK_LEN && copy::SLACK <= PADDING 
 const PREFETCH_DISTANCE: usize = 4096;
 const LINE_SIZE: usize = 64;
 
-/// Why the loop stopped. It is then before a literal/length symbol.
+/// Why the loop stopped. It is then between two tokens.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Halt {
     /// It needs more room, or another form of [`History`].
     Room,
+    /// It has just read the end of the block.
+    EndOfBlock,
     /// It needs more input, or cannot deal with what comes next.
     Other,
 }
@@ -136,7 +138,7 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
                     copy::repeat(self.out.sub(len.into()), len.into(), distance.into());
                 },
                 Rare::Halt(halt) => return halt,
-                Rare::Codeword => return Halt::Other,
+                Rare::Codeword => {}
             }
         }
     }
@@ -199,7 +201,7 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         self.take_match(distance)
     }
 
-    /// Takes a literal or a match whose codewords need not be in the tables.
+    /// Takes a literal, a match or the end of the block, whose codewords need not be in the tables.
     ///
     /// # Safety
     /// The buffer has just been refilled, and there is room for a literal.
@@ -213,9 +215,10 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
             return Ok(());
         }
         if !self.entry.has_value() {
-            return Err(Rare::Codeword);
+            (self.bits, self.count) = (self.rest(), self.count.wrapping_sub(self.entry.bits()));
+            return Err(Rare::Halt(if self.entry == Entry::UNKNOWN { Halt::Other } else { Halt::EndOfBlock }));
         }
-        self.take_match(self.tables.distance_entry(self.rest()).ok_or(Rare::Codeword)?)
+        self.take_match(self.tables.distance_entry(self.rest()).ok_or(Rare::Halt(Halt::Other))?)
     }
 
     /// Makes all 64 bits of the buffer valid, and counts at least 56 of them.
