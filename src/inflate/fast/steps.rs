@@ -3,6 +3,8 @@
 //! Everything else hangs off that chain, and no branch depends on whether a step is literals or a match. The next entry
 //! is always looked up before the copy, so that it is at hand when a branch of the copy turns out to be mispredicted.
 
+use core::convert::Infallible;
+
 use hyflate_cpu::Cpu;
 
 use super::copy;
@@ -122,11 +124,10 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
     #[inline(always)]
     fn decode(&mut self, cpu: Cpu) -> Halt {
         loop {
-            let mut rare = compiled_for(
-                cpu,
-                #[inline(always)]
-                || self.take_rounds(),
-            );
+            let mut rare = match self.tables.has_match_steps {
+                true => self.take_rounds::<true>(cpu),
+                false => self.take_rounds::<false>(cpu),
+            };
             if let Rare::Codeword = rare {
                 // SAFETY: as `Rare` says.
                 let Err(next) = (unsafe { self.take_long_codewords() }) else { continue };
@@ -154,22 +155,28 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         Ok(())
     }
 
-    /// The inner loop. It works on a copy, which can live in registers.
+    /// Runs the inner loop on a copy of the cursor, which can live in registers.
     #[inline(always)]
-    fn take_rounds(&mut self) -> Rare {
-        let mut this = *self;
-        let Err(rare) = this.take_rounds_here();
-        (self.bits, self.count, self.input, self.out) = (this.bits, this.count, this.input, this.out);
-        rare
+    fn take_rounds<const MATCH_STEPS: bool>(&mut self, cpu: Cpu) -> Rare {
+        compiled_for(
+            cpu,
+            #[inline(always)]
+            || {
+                let mut copy = *self;
+                let Err(rare) = copy.inner_loop::<MATCH_STEPS>();
+                (self.bits, self.count, self.input, self.out) = (copy.bits, copy.count, copy.input, copy.out);
+                rare
+            },
+        )
     }
 
     #[inline(always)]
-    fn take_rounds_here(&mut self) -> Result<core::convert::Infallible, Rare> {
+    fn inner_loop<const MATCH_STEPS: bool>(&mut self) -> Result<Infallible, Rare> {
         self.begin_round()?;
         self.entry = self.look_up(self.bits);
         loop {
             // SAFETY: a round has begun.
-            unsafe { self.take_round()? };
+            unsafe { self.take_round::<MATCH_STEPS>()? };
             self.begin_round()?;
         }
     }
@@ -179,14 +186,14 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
     /// # Safety
     /// A round has begun.
     #[inline(always)]
-    unsafe fn take_round(&mut self) -> Result<(), Rare> {
+    unsafe fn take_round<const MATCH_STEPS: bool>(&mut self) -> Result<(), Rare> {
         let distance;
         if self.entry.is_step() {
             // SAFETY: the margins and the refill cover two steps.
             unsafe {
-                self.take_step()?;
+                self.take_step::<MATCH_STEPS>()?;
                 if self.entry.is_step() {
-                    return self.take_step();
+                    return self.take_step::<MATCH_STEPS>();
                 }
             }
             // The bits of its index are held already, so the lookup need not wait for the refill.
@@ -268,17 +275,21 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
     /// # Safety
     /// The entry is a step, its bits are held, and there is room for two literals and a chunk.
     #[inline(always)]
-    unsafe fn take_step(&mut self) -> Result<(), Rare> {
+    unsafe fn take_step<const MATCH_STEPS: bool>(&mut self) -> Result<(), Rare> {
         let (step, rest, out) = (self.entry, self.rest(), self.out);
         let next = self.look_up(rest);
         let second_literal = self.tables.second_literal(step.tail(self.bits));
-        let source = out.wrapping_offset(step.source_offset(self.bits));
-        let source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Rare::Halt(Halt::Other))?;
+        let mut source = out.wrapping_offset(step.source_offset(self.bits)).cast_const();
+        if MATCH_STEPS {
+            source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Rare::Halt(Halt::Other))?;
+        }
         // SAFETY: the caller promises the room. A source in the output is before the target, and others are padded.
         unsafe {
             out.write(step.literal().into());
             out.add(1).write(second_literal.into());
-            copy::chunk(source, out.add(step.skip()));
+            if MATCH_STEPS {
+                copy::chunk(source, out.add(step.skip()));
+            }
         }
         (self.entry, self.bits) = (next, rest);
         (self.count, self.out) = (self.count.wrapping_sub(step.bits_unmasked()), out.wrapping_add(step.advance()));

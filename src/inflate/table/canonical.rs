@@ -147,6 +147,14 @@ impl Canonical {
         self.literal_counts[len] as usize
     }
 
+    /// The share of literals among the symbols that the code was made for. A codeword of n bits stands for about one
+    /// symbol in 2^n.
+    #[inline(always)]
+    pub fn literal_percent(&self) -> u32 {
+        let spaces = self.literal_counts.iter().enumerate().map(|(len, &count)| u32::from(count) * (CODE_SPACE >> len));
+        spaces.sum::<u32>() * 100 / CODE_SPACE
+    }
+
     /// The values of the next `len` bits that start with no codeword that short.
     #[inline(always)]
     pub const fn gaps(&self, len: usize) -> Gaps {

@@ -63,7 +63,7 @@ impl Tables {
             }
             while let Some((symbol, codeword)) = others.next() {
                 match Symbol::litlen(symbol) {
-                    Symbol::Range(range) => table.add_lengths(range, codeword, len),
+                    Symbol::Range(range) if self.has_match_steps => table.add_lengths(range, codeword, len),
                     other => table.repeat(Entry::litlen(other, len), codeword, len),
                 }
             }

@@ -20,6 +20,8 @@ pub(super) const MAX_LITLEN_BITS: usize = 11;
 const MIN_LITLEN_BITS: usize = 9;
 /// The longest match that a step holds. With twice as much, every step is slower by more than the longer ones save.
 pub(super) const MAX_STEP_LEN: usize = 32;
+/// With this share of literals, it is cheaper to mispredict every match than to copy in every step.
+const MOSTLY_LITERALS_PERCENT: u32 = 94;
 /// How many bits index the distance table.
 const DISTANCE_BITS: usize = 9;
 
@@ -31,6 +33,8 @@ pub(super) struct Tables {
     litlens: [Entry; 1 << MAX_LITLEN_BITS],
     distances: [Entry; 1 << DISTANCE_BITS],
     litlen_bits: usize,
+    /// Whether steps may hold matches. If they hold only literals, they need not copy.
+    pub has_match_steps: bool,
     litlen_code: Canonical,
     distance_code: Canonical,
 }
@@ -38,6 +42,7 @@ pub(super) struct Tables {
 pub(super) static FIXED: Tables = {
     let mut tables = Tables::EMPTY;
     assert!(tables.litlen_code.build(&FIXED_LITLEN_LENS) && tables.distance_code.build(&FIXED_DISTANCE_LENS));
+    // These have no match steps either, since a length and a distance take at least 12 bits.
     tables.fill(MAX_LITLEN_BITS);
     tables
 };
@@ -47,6 +52,7 @@ impl Tables {
         litlens: [Entry::ZERO; _],
         distances: [Entry::ZERO; _],
         litlen_bits: 0,
+        has_match_steps: false,
         litlen_code: Canonical::EMPTY,
         distance_code: Canonical::EMPTY,
     };
@@ -65,6 +71,7 @@ impl Tables {
         if litlen_bits < self.litlen_bits {
             self.litlens[1 << litlen_bits..1 << self.litlen_bits].fill(Entry::ZERO);
         }
+        self.has_match_steps = self.litlen_code.literal_percent() < MOSTLY_LITERALS_PERCENT;
         self.fill(litlen_bits);
         Ok(())
     }
