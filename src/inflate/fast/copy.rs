@@ -30,7 +30,14 @@ pub(super) unsafe fn chunk<T>(source: *const T, target: *mut T) {
 #[inline(always)]
 pub(super) unsafe fn apart<T>(source: *const T, target: *mut T, len: usize) {
     // SAFETY: as the caller promises.
-    cover(len, |offset| unsafe { chunk(source.add(offset), target.add(offset)) });
+    unsafe {
+        if len <= SLACK {
+            // All is read first, since a near source runs into the target, and reading what was just written stalls.
+            target.cast::<[Chunk<T>; 2]>().write(source.cast::<[Chunk<T>; 2]>().read());
+        } else {
+            cover(len, |offset| chunk(source.add(offset), target.add(offset)));
+        }
+    }
 }
 
 /// Writes a match at a distance of 1.

@@ -21,7 +21,9 @@ const MIN_LITLEN_BITS: usize = 9;
 /// The longest match that a step holds. With twice as much, every step is slower by more than the longer ones save.
 pub(super) const MAX_STEP_LEN: usize = 32;
 /// With this share of literals, it is cheaper to mispredict every match than to copy in every step.
-const MOSTLY_LITERALS_PERCENT: u32 = 94;
+const LITERAL_PERCENT: u32 = 94;
+/// The same for a short block, which also saves the time to make the steps.
+const SHORT_BLOCK_LITERAL_PERCENT: u32 = 80;
 /// How many bits index the distance table.
 const DISTANCE_BITS: usize = 9;
 
@@ -71,7 +73,8 @@ impl Tables {
         if litlen_bits < self.litlen_bits {
             self.litlens[1 << litlen_bits..1 << self.litlen_bits].fill(Entry::ZERO);
         }
-        self.has_match_steps = self.litlen_code.literal_percent() < MOSTLY_LITERALS_PERCENT;
+        let limit = if litlen_bits < MAX_LITLEN_BITS { SHORT_BLOCK_LITERAL_PERCENT } else { LITERAL_PERCENT };
+        self.has_match_steps = self.litlen_code.literal_percent() < limit;
         self.fill(litlen_bits);
         Ok(())
     }
