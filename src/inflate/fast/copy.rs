@@ -2,9 +2,12 @@
 
 use core::mem::MaybeUninit;
 
+use hyflate_cpu::Cpu;
+
 use crate::inflate::bits::low_bits;
 use crate::inflate::output::Element;
 use crate::inflate::symbols::MAX_MATCH_LEN;
+use crate::inflate::tier::compiled_for;
 
 /// For bytes, a chunk is one vector register.
 pub(super) const CHUNK_LEN: usize = 32;
@@ -80,31 +83,53 @@ fn cover(len: usize, write: impl Fn(usize)) {
     }
 }
 
-type Words = MaybeUninit<[u64; CHUNK_LEN / 8]>;
-
 /// Writes any match that overlaps its source, and so repeats it.
 ///
 /// # Safety
 /// `distance` is not 0, and the elements from `distance` before `target` to `len + SLACK` after it are in one buffer.
 #[inline(always)]
-pub(super) unsafe fn repeat<T>(target: *mut T, len: usize, distance: usize) {
-    let (target, size, period) = (target.cast::<u8>(), len * size_of::<T>(), distance * size_of::<T>());
-    // SAFETY: each write starts before `size`, and is at most `SLACK` long. Each read starts a period earlier.
+pub(super) unsafe fn repeat<T>(cpu: Cpu, target: *mut T, len: usize, distance: usize) {
+    // SAFETY: as the caller promises.
+    unsafe { repeat_on(cpu, target.cast(), len * size_of::<T>(), distance * size_of::<T>()) }
+}
+
+/// [`repeat`] in bytes, so that it is compiled once for all elements. It has the same promises.
+#[inline]
+unsafe fn repeat_on(cpu: Cpu, target: *mut u8, size: usize, period: usize) {
+    compiled_for(
+        cpu,
+        #[inline(always)]
+        // SAFETY: as the caller promises.
+        move || unsafe { repeat_bytes(target, size, period) },
+    );
+}
+
+/// # Safety
+/// As for [`repeat`].
+#[inline(always)]
+unsafe fn repeat_bytes(target: *mut u8, size: usize, period: usize) {
+    // SAFETY: each write starts before `size`, and is at most `SLACK` long. Each read is of what comes before it.
     unsafe {
         let source = target.sub(period);
         if period >= CHUNK_LEN {
-            let mut done = 0;
-            while done < size {
-                chunk(source.add(done), target.add(done));
-                done += CHUNK_LEN;
-            }
-        } else if period >= 8 {
-            // The source is read once, since reading what has just been written in other pieces stalls the CPU.
-            stamp(target, size, source.cast::<Words>().read_unaligned(), period);
+            return (0..size).step_by(CHUNK_LEN).for_each(|done| chunk(source.add(done), target.add(done)));
+        }
+        // Reading what has just been written in other pieces stalls the CPU. So the source is read once for the first
+        // chunk, and then has a whole chunk for all the others.
+        if period >= 8 {
+            let pattern = source.cast::<MaybeUninit<[u64; CHUNK_LEN / 8]>>().read_unaligned();
+            stamp(target, size.min(CHUNK_LEN), pattern, period);
         } else {
-            let (spread, stride) = PERIODS[period];
             let bytes = low_bits(u64::from_le_bytes(source.cast::<[u8; 8]>().read()), 8 * period as u32);
-            stamp(target, size, MaybeUninit::new([bytes.wrapping_mul(spread).to_le(); _]), stride.into());
+            let Period { spread, in_word, .. } = PERIODS[period];
+            stamp(target, CHUNK_LEN, bytes.wrapping_mul(spread).to_le(), in_word.into());
+        }
+        let stride = usize::from(PERIODS[period].in_chunk);
+        let mut done = if size > CHUNK_LEN { stride } else { size };
+        while done < size {
+            chunk(source, target.add(done));
+            chunk(source, target.add(done + stride));
+            done += 2 * stride;
         }
     }
 }
@@ -112,40 +137,37 @@ pub(super) unsafe fn repeat<T>(target: *mut T, len: usize, distance: usize) {
 /// Fills `size` bytes with the first `stride` bytes of `pattern`, over and over.
 ///
 /// # Safety
-/// `stride` is from 1 to [`CHUNK_LEN`], and there is room for `size + SLACK` bytes.
+/// `stride` is not 0, and there is room for a whole pattern after `size` bytes.
 #[inline(always)]
-unsafe fn stamp(target: *mut u8, size: usize, mut pattern: Words, mut stride: usize) {
+unsafe fn stamp<P: Copy>(target: *mut u8, size: usize, pattern: P, stride: usize) {
     let mut done = 0;
-    // SAFETY: each pair of writes starts before `size`. The read is of bytes that they wrote.
-    unsafe {
-        let mut fill_to = |end, pattern, stride| {
-            while done < end {
-                target.add(done).cast::<Words>().write_unaligned(pattern);
-                target.add(done + stride).cast::<Words>().write_unaligned(pattern);
-                done += 2 * stride;
-            }
-        };
-        // In a long match, one stall is worth a pattern that is right throughout.
-        if size > 3 * CHUNK_LEN && stride <= CHUNK_LEN / 2 {
-            fill_to(CHUNK_LEN, pattern, stride);
-            pattern = target.cast::<Words>().read_unaligned();
-            stride = CHUNK_LEN - usize::from(CHUNK_LEN as u8 % stride as u8);
-        }
-        fill_to(size, pattern, stride);
+    while done < size {
+        // SAFETY: as the caller promises.
+        unsafe { target.add(done).cast::<P>().write_unaligned(pattern) };
+        done += stride;
     }
 }
 
-/// For each short period: the factor that repeats its bytes across a word, and how many bytes of a chunk of such words
-/// are whole periods.
-static PERIODS: [(u64, u8); 8] = {
-    let (mut periods, mut period) = ([(0, 0); 8], 1);
-    while period < 8 {
-        let mut byte = 0;
+/// What [`repeat`] needs to know of a period that is shorter than a chunk.
+#[derive(Clone, Copy)]
+struct Period {
+    /// The factor that repeats its bytes across a word.
+    spread: u64,
+    /// How many bytes of a word, and of a chunk, are whole periods.
+    in_word: u8,
+    in_chunk: u8,
+}
+
+static PERIODS: [Period; CHUNK_LEN] = {
+    let (mut periods, mut period) = ([Period { spread: 0, in_word: 0, in_chunk: 0 }; CHUNK_LEN], 1);
+    while period < CHUNK_LEN {
+        let (mut spread, mut byte) = (0, 0);
         while byte < 8 {
-            periods[period].0 |= 1 << (8 * byte);
+            spread |= 1 << (8 * byte);
             byte += period;
         }
-        periods[period].1 = if 8 % period == 0 { CHUNK_LEN } else { 8 - 8 % period } as u8;
+        periods[period] =
+            Period { spread, in_word: (8 - 8 % period) as u8, in_chunk: (CHUNK_LEN - CHUNK_LEN % period) as u8 };
         period += 1;
     }
     periods

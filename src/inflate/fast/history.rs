@@ -15,8 +15,8 @@ pub(super) trait History: Copy {
     /// `start` is the start of `output`.
     fn new<T: Element>(start: *const T, output: &Output<T>) -> Self;
 
-    /// The source of a step that has `literals` or else is a match of `len`. [`PADDING`] bytes can be read there, unless
-    /// it is in the output.
+    /// The source of a step that has `literals` or else is a match of `len`. [`PADDING`] bytes can be read there,
+    /// unless it is in the output.
     fn for_step<T>(self, address: *const T, literals: usize, len: usize) -> Option<*const T>;
 
     /// The same for any match.

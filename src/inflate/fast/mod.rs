@@ -12,7 +12,6 @@ mod steps;
 use hyflate_cpu::Cpu;
 
 pub(super) use self::backup::Backup;
-
 use self::history::{Far, Start, Windowed};
 use self::steps::{Halt, INPUT_MARGIN, OUTPUT_MARGIN};
 use super::bits::BitReader;

@@ -1,7 +1,8 @@
-//! The inner loop. Its speed is that of one chain: look up an entry, shift its bits out, mask the next index.
+//! The fast loop. Its speed is that of one chain: look up an entry, shift its bits out, mask the next index.
 //!
 //! Everything else hangs off that chain, and no branch depends on whether a step is literals or a match. The next entry
 //! is always looked up before the copy, so that it is at hand when a branch of the copy turns out to be mispredicted.
+//! A *round* is what one refill of the bit buffer is good for.
 
 use core::convert::Infallible;
 
@@ -49,7 +50,8 @@ pub(super) enum Halt {
 
 /// Why the inner loop was left.
 enum Rare {
-    /// The next token has a codeword that is not in the tables, or is the end of the block. The buffer has been refilled.
+    /// Next is a codeword that is not in the tables, or the end of the block. The buffer has just been refilled, and
+    /// there is room for a literal.
     Codeword,
     /// The match before `out` is yet to be written. Its room has been checked, and its source is in the output.
     Overlap {
@@ -136,7 +138,7 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
             match rare {
                 // SAFETY: as `Rare` says.
                 Rare::Overlap { len, distance } => unsafe {
-                    copy::repeat(self.out.sub(len.into()), len.into(), distance.into());
+                    copy::repeat(cpu, self.out.sub(len.into()), len.into(), distance.into());
                 },
                 Rare::Halt(halt) => return halt,
                 Rare::Codeword => {}
@@ -170,6 +172,7 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         )
     }
 
+    /// Without `MATCH_STEPS`, the tables' steps must all be literals.
     #[inline(always)]
     fn inner_loop<const MATCH_STEPS: bool>(&mut self) -> Result<Infallible, Rare> {
         self.begin_round()?;
@@ -308,8 +311,8 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         let used = length.bits_unmasked().wrapping_add(distance.bits_unmasked());
         self.move_on(rest.wrapping_shr(distance.bits_unmasked()), used, len);
         let prefetch_more = || (1..4).for_each(|line| self.prefetch(line));
-        // SAFETY: the room was just checked. A source in the output is before the target, and others are padded. A match
-        // that overlaps its source and starts outside the output straddles its start, so it does not get here.
+        // SAFETY: the room was just checked. A source in the output is before the target, and others are padded. A
+        // match that overlaps its source and starts outside the output straddles its start, so it does not get here.
         unsafe {
             if len as isize + offset <= 0 {
                 if len > copy::SLACK {
