@@ -6,10 +6,11 @@
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
+use core::mem::transmute;
 
 use crate::Avx2;
 
-use super::memory::{Plain, read, write};
+use super::memory::{Plain, read, read_at, write};
 use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ};
 
 const LANES: usize = 8;
@@ -177,8 +178,8 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn splat(self, value: u32) -> Lanes {
-        // SAFETY: registers only.
-        Lanes(unsafe { _mm256_set1_epi32(value as i32) })
+        // SAFETY: any bits make a vector. Unlike the intrinsic, this is no call in an unoptimised build.
+        Lanes(unsafe { transmute::<[u32; LANES], __m256i>([value; LANES]) })
     }
 
     #[inline(always)]
@@ -206,9 +207,10 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes {
-        let order = self.counting() * self.splat(0x0101_0101) + self.splat(0x0302_0100);
+        const ORDER: [u8; 32] =
+            [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6, 4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10];
         // SAFETY: registers only.
-        Lanes(unsafe { _mm256_shuffle_epi8(twice(self, from), order.0) })
+        Lanes(unsafe { _mm256_shuffle_epi8(twice(self, from), read(&ORDER)) })
     }
 
     #[inline(always)]
@@ -276,13 +278,13 @@ impl Isa for Avx2 {
     #[inline(always)]
     fn store_eight(self, to: &mut [u16; 8], mut item: impl FnMut(usize) -> u16) {
         // One store in place of eight matters, as the loops that use this are bound by stores.
-        let mut item = |at: usize| item(at).cast_signed();
-        // SAFETY: the array is as long as the store.
+        let [a, b, c, d, e, f, g, h] = [item(0), item(1), item(2), item(3), item(4), item(5), item(6), item(7)];
+        // SAFETY: registers only.
         unsafe {
-            let mut opaque = _mm_setr_epi16(item(0), item(1), item(2), item(3), item(4), item(5), item(6), item(7));
+            let mut opaque = _mm_setr_epi16(a as _, b as _, c as _, d as _, e as _, f as _, g as _, h as _);
             // Keeps the compiler from turning the one store back into eight.
             core::arch::asm!("/* {0} */", inout(xmm_reg) opaque, options(pure, nomem, nostack, preserves_flags));
-            _mm_storeu_si128(to.as_mut_ptr().cast(), opaque);
+            write(opaque, to);
         }
     }
 
@@ -368,17 +370,15 @@ fn twice(_: Avx2, from: &[u8]) -> __m256i {
 #[inline(always)]
 unsafe fn equal_bytes(a: *const u8, b: *const u8) -> u32 {
     // SAFETY: the caller vouches for all of it.
-    unsafe {
-        _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(a.cast()), _mm256_loadu_si256(b.cast()))) as u32
-    }
+    unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(read_at(a), read_at(b))) as u32 }
 }
 
 /// A bit for each byte that is the same in both.
 #[inline(always)]
 fn equal_bits(_: Avx2, a: &[u8; 64], b: &[u8; 64]) -> u64 {
+    let (a, b) = (a.as_ptr(), b.as_ptr());
     // SAFETY: each half of each array is as long as the load.
-    let half = |at: usize| u64::from(unsafe { equal_bytes(a[at..].as_ptr(), b[at..].as_ptr()) });
-    half(32) << 32 | half(0)
+    unsafe { (equal_bytes(a.add(32), b.add(32)) as u64) << 32 | equal_bytes(a, b) as u64 }
 }
 
 #[derive(Clone, Copy)]

@@ -4,11 +4,12 @@
 macro_rules! by_intrinsic {
     ($($name:ident = $intrinsic:ident),* $(,)?) => {$(
         #[inline(always)]
+        #[allow(clippy::missing_transmute_annotations, clippy::useless_transmute)]
         fn $name(self, other: Self) -> Self {
+            use core::mem::transmute;
             // SAFETY: a vector can only be made from the proof of its instruction set. Where that has a type for each
             // kind of lane, all are the same plain bits.
-            #[allow(clippy::missing_transmute_annotations, clippy::useless_transmute)]
-            Self(unsafe { core::mem::transmute($intrinsic(core::mem::transmute(self.0), core::mem::transmute(other.0))) })
+            Self(unsafe { transmute($intrinsic(transmute(self.0), transmute(other.0))) })
         }
     )*};
     ($type:ident: $($operator:ident::$name:ident = $intrinsic:ident),* $(,)?) => {$(

@@ -28,7 +28,17 @@ struct Unaligned<T>(T);
 pub fn read<T: Plain, R: Plain>(from: &[T]) -> R {
     assert!(from.len() >= const { size_of::<R>().div_ceil(size_of::<T>()) });
     // SAFETY: the slice is long enough, and both types are plain.
-    unsafe { (*(from as *const [T] as *const Unaligned<R>)).0 }
+    unsafe { read_at(from as *const [T] as *const u8) }
+}
+
+/// The `R` at `place`.
+///
+/// # Safety
+/// All its bytes must be readable.
+#[inline(always)]
+pub unsafe fn read_at<R: Plain>(place: *const u8) -> R {
+    // SAFETY: the caller vouches for the bytes, and the type is plain.
+    unsafe { (*(place as *const Unaligned<R>)).0 }
 }
 
 /// Puts `value` at the start of `to`, which must be long enough.
