@@ -1,96 +1,26 @@
-//! Vectors of eight lanes, for any instruction set with 128-bit registers.
-//!
-//! A vector is two registers, which halves what a kernel spends on loops and bounds. Such an instruction set is part of
-//! the target, so it needs no proof at run time.
+//! Lanes of 32 bits in two registers.
 
 #![allow(unsafe_code)]
 
 use core::marker::PhantomData;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
-use super::memory::{Plain, read, write};
-use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, lanes_of};
+use super::register::Register;
+use crate::vector::memory::{read, write};
+use crate::vector::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ, lanes_of};
 
-const LANES: usize = 8;
-
-/// Declares methods that take two registers and give one.
-macro_rules! binary {
-    ($($name:ident)*) => {$(fn $name(self, other: Self) -> Self;)*};
-}
-
-/// A little-endian register of 16 bytes. The number in a name is the bits of a lane, and an `s` means signed.
-pub trait Register: Plain {
-    /// See [`Isa::SHIFTS_EACH_LANE`].
-    const SHIFTS_EACH_LANE: bool;
-
-    binary!(and or xor);
-    binary!(add_32 sub_32 mul_32 min_32 max_32 min_s32 max_s32 equals_32 exceeds_s32);
-    binary!(add_16 sub_16 saturating_add_16 saturating_sub_16 min_16 max_16 equals_16 exceeds_s16);
-    binary!(equals_8 exceeds_s8);
-    // A count is less than the bits of a lane. That of a 64-bit lane is its low half.
-    binary!(shl_each_32 shr_each_32 shl_each_64);
-    // The lanes of the low or of the high halves of both, by turns.
-    binary!(zip_low_8 zip_high_8 zip_low_16 zip_high_16 zip_low_32 zip_high_32 zip_low_64 zip_high_64);
-    // The lanes of both, which must fit as signed numbers, in half the bits.
-    binary!(narrow_16 narrow_32);
-    // The bytes of `self` at those of `other`, and zero for an index past the end.
-    binary!(shuffle);
-
-    fn splat_32(value: u32) -> Self;
-    fn splat_16(value: u16) -> Self;
-    fn shl_32(self, count: u32) -> Self;
-    fn shr_32(self, count: u32) -> Self;
-    fn shl_16(self, count: u32) -> Self;
-    /// See [`Vector::float_bits`].
-    fn float_bits(self) -> Self;
-    fn least_16(self) -> u16;
-    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self;
-    /// The 16 bytes from byte `FIRST` on, of `self` followed by `next`.
-    fn ahead<const FIRST: i32>(self, next: Self) -> Self;
-    /// [`Self::shuffle`] for a table of 32 bytes. An index past the end must be at least 128.
-    fn shuffle_two(table: [Self; 2], indices: Self) -> Self;
-    /// See [`Narrow::look_up_words`].
-    fn look_up_words(table: &[u32; 32], index: Self) -> Self;
-
-    /// A bit for each 32-bit lane of two masks.
-    fn bits_32(masks: [Self; 2]) -> u8;
-    /// A bit for each 16-bit lane of a mask.
-    fn bits_16(self) -> u8;
-    /// A bit for each byte of two masks.
-    fn bits_8(masks: [Self; 2]) -> u32;
-    /// Four results of [`Isa::compare`], from the masks of their equal bytes.
-    fn store_results(masks: [[Self; 2]; 4], to: &mut [u32; 4]);
-    /// See [`Isa::equal_lens`].
-    fn equal_lens(self) -> (Self, Self);
-    /// How many bytes at the start of `N` masks are set. `N` is 2 or 4.
-    fn leading_set<const N: usize>(masks: [Self; N]) -> usize;
-    /// How many bytes at their end are set.
-    fn trailing_set(masks: [Self; 4]) -> usize;
-}
+pub(super) const LANES: usize = 8;
 
 /// The instruction set whose registers are `R`.
 #[derive(Clone, Copy)]
 pub struct Paired<R>(PhantomData<R>);
 
 impl<R> Paired<R> {
-    pub(super) const PROOF: Self = Self(PhantomData);
+    pub(crate) const PROOF: Self = Self(PhantomData);
 }
 
 #[derive(Clone, Copy)]
-pub struct Lanes<R>([R; 2]);
-
-#[derive(Clone, Copy)]
-pub struct ShortLanes<R>([R; 2]);
-
-/// Implements methods of two vectors by one instruction on each register.
-macro_rules! by_register {
-    ($($name:ident = $instruction:ident),* $(,)?) => {$(
-        #[inline(always)]
-        fn $name(self, other: Self) -> Self {
-            Self([self.0[0].$instruction(other.0[0]), self.0[1].$instruction(other.0[1])])
-        }
-    )*};
-}
+pub struct Lanes<R>(pub(super) [R; 2]);
 
 macro_rules! operators {
     ($($operator:ident::$name:ident = $instruction:ident),*) => {$(
@@ -253,12 +183,12 @@ fn equal_bytes<R: Register, const N: usize>(a: &[u8], b: &[u8]) -> [R; N] {
 }
 
 #[inline(always)]
-fn widen_8<R: Register>(bytes: R) -> [R; 2] {
+pub(super) fn widen_8<R: Register>(bytes: R) -> [R; 2] {
     [bytes.zip_low_8(R::splat_32(0)), bytes.zip_high_8(R::splat_32(0))]
 }
 
 #[inline(always)]
-fn widen_16<R: Register>(shorts: R) -> Lanes<R> {
+pub(super) fn widen_16<R: Register>(shorts: R) -> Lanes<R> {
     Lanes([shorts.zip_low_16(R::splat_32(0)), shorts.zip_high_16(R::splat_32(0))])
 }
 
@@ -397,131 +327,5 @@ impl<R: Register> Isa for Paired<R> {
     #[inline(always)]
     fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize {
         R::leading_set::<2>(equal_bytes(a, b))
-    }
-}
-
-impl<R: Register> Shorts for ShortLanes<R> {
-    by_register! {
-        add = add_16, sub = sub_16, saturating_add = saturating_add_16, saturating_sub = saturating_sub_16,
-        and = and, or = or, min = min_16, max = max_16, equals = equals_16, exceeds = exceeds_s16,
-    }
-
-    #[inline(always)]
-    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
-        Self(Lanes::select(Lanes(mask.0), Lanes(if_set.0), Lanes(if_clear.0)).0)
-    }
-
-    #[inline(always)]
-    fn shl(self, count: u32) -> Self {
-        Self([self.0[0].shl_16(count), self.0[1].shl_16(count)])
-    }
-
-    #[inline(always)]
-    fn float_top(self) -> Self {
-        let ([a, b], [c, d]) = ((widen_16(self.0[0]).float_bits() >> 22).0, (widen_16(self.0[1]).float_bits() >> 22).0);
-        Self([a.narrow_32(b), c.narrow_32(d)])
-    }
-
-    #[inline(always)]
-    fn double_bits(mask: Self) -> u32 {
-        R::bits_8(mask.0)
-    }
-
-    #[inline(always)]
-    fn bits_of_halves(mask: Self) -> [u8; 2] {
-        [mask.0[0].bits_16(), mask.0[1].bits_16()]
-    }
-
-    #[inline(always)]
-    fn least(self) -> u16 {
-        self.0[0].min_16(self.0[1]).least_16()
-    }
-
-    #[inline(always)]
-    fn after(self, before: Self) -> Self {
-        Self([before.0[0].ahead::<14>(self.0[0]), self.0[0].ahead::<14>(self.0[1])])
-    }
-
-    #[inline(always)]
-    fn later_in_halves(self, count: usize) -> Self {
-        let (zero, [low, high]) = (R::splat_32(0), self.0);
-        Self(match count {
-            1 => [zero.ahead::<14>(low), zero.ahead::<14>(high)],
-            2 => [zero.ahead::<12>(low), zero.ahead::<12>(high)],
-            _ => [zero.ahead::<8>(low), zero.ahead::<8>(high)],
-        })
-    }
-
-    #[inline(always)]
-    fn halves(self) -> [[u16; 8]; 2] {
-        read(&self.0)
-    }
-
-    #[inline(always)]
-    fn store_joined(self, high: Self, sets: [u8; 2], to: &mut [u32]) -> [usize; 2] {
-        let ([a, b], [c, d]) = (self.0, high.0);
-        let count = Lanes([a.zip_low_16(c), a.zip_high_16(c)]).store_set(sets[0].into(), to);
-        [count, Lanes([b.zip_low_16(d), b.zip_high_16(d)]).store_set(sets[1].into(), &mut to[count..])]
-    }
-
-    #[inline(always)]
-    fn first_reaching(self, values: Self, wanted: &[u8; 16], missing: u8) -> [[u8; 16]; 2] {
-        let (splat, wanted) = (|byte: u8| R::splat_16(u16::from(byte) * 0x0101), read::<_, R>(wanted));
-        let rising = self.min(Self([R::splat_16(127); 2])).0;
-        let (rising, values) = (rising[0].narrow_16(rising[1]), values.0[0].narrow_16(values.0[1]));
-        let mut lanes = [splat(0), splat(8)];
-        for lane in &mut lanes {
-            for step in [4, 2, 1] {
-                *lane = lane.or(wanted.exceeds_s8(rising.shuffle(lane.or(splat(step - 1)))).and(splat(step)));
-            }
-            *lane = R::select(wanted.exceeds_s8(rising.shuffle(*lane)), splat(missing), values.shuffle(*lane));
-        }
-        read(&lanes)
-    }
-}
-
-impl<R: Register> Narrow for Paired<R> {
-    type Shorts = ShortLanes<R>;
-
-    #[inline(always)]
-    fn load_shorts(self, from: &[u16]) -> ShortLanes<R> {
-        ShortLanes(read(from))
-    }
-
-    #[inline(always)]
-    fn load_half(self, from: &[u16; 8]) -> ShortLanes<R> {
-        ShortLanes([read(from), R::splat_32(0)])
-    }
-
-    #[inline(always)]
-    fn splat_short(self, value: u16) -> ShortLanes<R> {
-        ShortLanes([R::splat_16(value); 2])
-    }
-
-    #[inline(always)]
-    fn widen(self, from: &[u8; SHORT_LANES]) -> ShortLanes<R> {
-        ShortLanes(widen_8(read(from)))
-    }
-
-    #[inline(always)]
-    fn look_up_bytes(self, table: &[u8; 32], indices: &[u8; SHORT_LANES]) -> ShortLanes<R> {
-        ShortLanes(widen_8(R::shuffle_two(read(table), read(indices))))
-    }
-
-    #[inline(always)]
-    fn look_up_words(self, table: &[u32; 32], index: Lanes<R>) -> Lanes<R> {
-        Lanes([R::look_up_words(table, index.0[0]), R::look_up_words(table, index.0[1])])
-    }
-
-    #[inline(always)]
-    fn store_concatenated(self, fields: [Lanes<R>; 2], lens: [Lanes<R>; 2], to: &mut [u64]) {
-        let (zero, to) = (R::splat_32(0), &mut to[..LANES / 2]);
-        for half in 0..2 {
-            let (first, second) = (fields[0].0[half], fields[1].0[half]);
-            let (start, end) = (lens[0].0[half], lens[1].0[half]);
-            let low = first.zip_low_32(zero).or(second.zip_low_32(zero).shl_each_64(start.zip_low_32(zero)));
-            let high = first.zip_high_32(zero).or(second.zip_high_32(zero).shl_each_64(start.zip_high_32(zero)));
-            write(low.zip_low_64(high).or(low.zip_high_64(high).shl_each_64(end)), &mut to[2 * half..]);
-        }
     }
 }

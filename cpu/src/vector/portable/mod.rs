@@ -1,0 +1,6 @@
+//! Every step in plain Rust. It defines what each instruction set must compute.
+
+mod lanes;
+mod shorts;
+
+pub use lanes::Portable;
