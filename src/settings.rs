@@ -23,7 +23,7 @@ pub enum Strategy {
     /// No limits.
     #[default]
     Default,
-    /// No matches shorter than 6 bytes: for small, noisy values such as filtered image rows.
+    /// From level 4 on, no matches shorter than 6 bytes: for small, noisy values such as filtered image rows.
     Filtered,
     /// No matches at all.
     HuffmanOnly,

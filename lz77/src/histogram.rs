@@ -20,24 +20,28 @@ impl Histogram {
     pub const EMPTY: Self = Self { litlen: [0; LITLEN_SLOTS], distance: [0; DISTANCE_SLOTS] };
 
     /// Counts the symbols of `tokens` too.
-    #[inline(always)]
+    #[inline(never)]
     pub fn count(&mut self, tokens: &[Token]) {
         // Every literal counts the same distance slot. With one table, each would wait for the count before it.
-        const WAYS: usize = 8;
-        let mut distances = [[0u32; DISTANCE_SLOTS]; WAYS];
-        let (groups, rest) = tokens.as_chunks::<WAYS>();
-        for group in groups {
-            for (token, distance) in group.iter().zip(&mut distances) {
-                self.litlen[token.litlen_symbol()] += 1;
-                distance[token.distance_symbol()] += 1;
+        const WAYS: usize = 4;
+        /// Fewer tokens are counted sooner than those tables are added up.
+        const FEW: usize = 64;
+        let (groups, rest) = if tokens.len() < FEW { (&[][..], tokens) } else { tokens.as_chunks::<WAYS>() };
+        if !groups.is_empty() {
+            let mut distances = [[0u32; DISTANCE_SLOTS]; WAYS];
+            for group in groups {
+                for (token, distance) in group.iter().zip(&mut distances) {
+                    self.litlen[token.litlen_symbol()] += 1;
+                    distance[token.distance_symbol()] += 1;
+                }
+            }
+            for distance in &distances {
+                self.distance.iter_mut().zip(distance).for_each(|(sum, count)| *sum += count);
             }
         }
         for token in rest {
             self.litlen[token.litlen_symbol()] += 1;
             self.distance[token.distance_symbol()] += 1;
-        }
-        for distance in &distances {
-            self.distance.iter_mut().zip(distance).for_each(|(sum, count)| *sum += count);
         }
         self.distance[NO_DISTANCE] = 0;
     }

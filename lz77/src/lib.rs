@@ -17,6 +17,7 @@ mod matcher;
 pub mod memory;
 pub mod optimal;
 mod parse;
+mod policy;
 mod prices;
 mod scratch;
 mod segment;
@@ -25,8 +26,21 @@ mod window;
 
 use hyflate_cpu::vector;
 
-pub use effort::{Density, Effort, Parser, Search, Table};
+pub use effort::{Choice, Dense, Density, Effort, Precision, Search, Sparse, Table};
 pub use histogram::Histogram;
-pub use matcher::Matcher;
+pub use matcher::{Matcher, Sizes};
+pub use prices::Codes;
 pub use token::Token;
 pub use window::Window;
+
+/// Evaluates `$body` with `$isa` bound to the basic instruction set of `$cpu`, for a stage that gains nothing from wider
+/// vectors. It is then compiled once less.
+macro_rules! with_basic_isa {
+    ($cpu:expr, |$isa:ident| $body:expr) => {
+        match ($crate::vector::basic($cpu), $crate::vector::Portable) {
+            (Some($isa), _) => $body,
+            (_, $isa) => $body,
+        }
+    };
+}
+use with_basic_isa;

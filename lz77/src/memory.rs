@@ -19,6 +19,9 @@ pub const GLOBAL: AllocatorRef = &Global;
 /// A vector that never grows past the capacity it was made with.
 pub type Buffer<T> = allocator_api2::vec::Vec<T, AllocatorRef>;
 
+/// A value on the heap. Large states live there, so that calls need little stack.
+pub type Boxed<T> = allocator_api2::boxed::Box<T, AllocatorRef>;
+
 /// An allocator refused a request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,6 +40,16 @@ pub fn buffer<T>(capacity: usize, allocator: AllocatorRef) -> Result<Buffer<T>, 
     let mut buffer = Buffer::new_in(allocator);
     buffer.try_reserve_exact(capacity).map_err(|_| OutOfMemory)?;
     Ok(buffer)
+}
+
+/// Puts what `make` returns on the heap. It is on the stack only during this call.
+#[inline(never)]
+pub fn on_heap<T>(
+    allocator: AllocatorRef,
+    make: impl FnOnce() -> Result<T, OutOfMemory>,
+) -> Result<Boxed<T>, OutOfMemory> {
+    let place = Boxed::try_new_uninit_in(allocator).map_err(|_| OutOfMemory)?;
+    Ok(Boxed::write(place, make()?))
 }
 
 /// A copy of `source`, with the same capacity.

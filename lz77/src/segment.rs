@@ -46,6 +46,17 @@ impl<'a> Segment<'a> {
         self.len.div_ceil(span).next_multiple_of(BLOCK_LEN)
     }
 
+    /// The stream offset of an index into the window.
+    #[inline(always)]
+    pub(crate) fn offset_of(&self, index: usize) -> u64 {
+        (self.offset + index as u64) - self.first as u64
+    }
+
+    /// The index into the window of a stream offset.
+    pub(crate) fn index_of(&self, offset: u64) -> usize {
+        (offset + self.first as u64 - self.offset) as usize
+    }
+
     /// The bytes from position 0 on.
     pub(crate) fn ahead(&self) -> &'a [u8] {
         &self.bytes[self.first..]

@@ -80,15 +80,6 @@ impl Token {
         (self.0 >> Self::DISTANCE_SYMBOL_SHIFT) as usize
     }
 
-    /// The distance of a match.
-    pub(crate) const fn distance(self) -> Option<usize> {
-        match self.distance_symbol() {
-            NO_DISTANCE => None,
-            symbol @ ..2 => Some(symbol + 1),
-            symbol => Some(((2 + symbol % 2) << DISTANCE_EXTRA_BITS[symbol]) + self.distance_extra() as usize + 1),
-        }
-    }
-
     /// The value of the distance's extra bits.
     #[inline(always)]
     pub const fn distance_extra(self) -> u32 {
@@ -155,7 +146,6 @@ mod tests {
                 distance += 1;
                 let token = Token::copy(3, distance);
                 assert_eq!((token.distance_symbol(), token.distance_extra()), (symbol, extra));
-                assert_eq!(token.distance(), Some(distance));
             }
         }
         assert_eq!(distance, 32_768);

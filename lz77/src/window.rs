@@ -22,6 +22,8 @@ pub struct Window {
     start: u64,
     parsed: u64,
     end: u64,
+    /// All from the end up to this index is zero.
+    zeroed: usize,
 }
 
 impl Window {
@@ -29,7 +31,7 @@ impl Window {
     pub fn new_in(max_distance: usize, capacity: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
         assert!(max_distance < capacity && max_distance <= 1 << 15);
         let bytes = memory::buffer(capacity + 2 * MARGIN, allocator)?;
-        Ok(Self { bytes, max_distance, start: 0, parsed: 0, end: 0 })
+        Ok(Self { bytes, max_distance, start: 0, parsed: 0, end: 0, zeroed: 0 })
     }
 
     /// A copy whose memory comes from `allocator`.
@@ -39,7 +41,7 @@ impl Window {
 
     /// Forgets everything.
     pub fn reset(&mut self) {
-        (self.start, self.parsed, self.end) = (0, 0, 0);
+        (self.start, self.parsed, self.end, self.zeroed) = (0, 0, 0, 0);
     }
 
     /// How far back a match may reach.
@@ -77,7 +79,28 @@ impl Window {
     ///
     /// # Panics
     /// If that does not make enough room.
+    #[inline]
     pub fn push(&mut self, input: &[u8], keep: u64) {
+        if !self.push_short(input) {
+            self.push_long(input, keep);
+        }
+    }
+
+    /// Appends `input` and returns true, if that takes no more than copying it.
+    #[inline]
+    pub fn push_short(&mut self, input: &[u8]) -> bool {
+        let at = self.index(self.end);
+        let fits = at + input.len() + MARGIN <= self.zeroed;
+        if fits {
+            self.bytes[at..][..input.len()].copy_from_slice(input);
+            self.end += input.len() as u64;
+        }
+        fits
+    }
+
+    fn push_long(&mut self, input: &[u8], keep: u64) {
+        /// This much more than the margin is zeroed after a short input, since more like it will probably follow.
+        const AHEAD: usize = 1024;
         if (self.end - self.start) as usize + input.len() > self.capacity() {
             let start = keep.min(self.reach_from(self.parsed)).max(self.start);
             let kept = self.index(start)..self.index(self.end);
@@ -85,7 +108,9 @@ impl Window {
             self.start = start;
         }
         let at = self.index(self.end);
-        let (data, margin) = memory::first(&mut self.bytes, at + input.len() + MARGIN)[at..].split_at_mut(input.len());
+        let ahead = if input.len() < AHEAD / 4 && self.end > 0 { AHEAD } else { 0 };
+        self.zeroed = (at + input.len() + MARGIN).max((at + MARGIN + ahead).min(self.bytes.capacity()));
+        let (data, margin) = memory::first(&mut self.bytes, self.zeroed)[at..].split_at_mut(input.len());
         data.copy_from_slice(input);
         margin.fill(0);
         self.end += input.len() as u64;
@@ -103,6 +128,7 @@ impl Window {
     }
 
     /// Where `offset` lies in [`Self::padded`].
+    #[inline]
     pub(crate) fn index(&self, offset: u64) -> usize {
         (offset - self.start) as usize + MARGIN
     }

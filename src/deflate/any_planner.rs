@@ -8,14 +8,13 @@ use hyflate_lz77::{Token, Window};
 use super::layout::Layout;
 use super::writer::{BlockWriter, Then};
 use super::{CompressOptions, optimal, planner};
-use crate::memory::{AllocatorRef, OutOfMemory};
+use crate::memory::{AllocatorRef, Boxed, OutOfMemory, on_heap};
 use crate::{Level, Strategy};
 
 /// Its methods are those of [`planner::Planner`].
-#[allow(clippy::large_enum_variant, reason = "a box would cost short messages an allocation")]
 pub(super) enum AnyPlanner {
-    Quick(planner::Planner),
-    Optimal(optimal::Planner),
+    Quick(Boxed<planner::Planner>),
+    Optimal(Boxed<optimal::Planner>),
 }
 
 /// Defines methods that pass their arguments on to whichever planner it is.
@@ -33,19 +32,21 @@ macro_rules! forward {
 
 impl AnyPlanner {
     /// A planner that is configured for `options`, and an empty window of the size that it needs.
-    #[inline(always)]
     pub(super) fn with_window(
         options: CompressOptions,
         allocator: AllocatorRef,
     ) -> Result<(Self, Window), OutOfMemory> {
         let cpu = Cpu::at_most(options.max_tier);
         let (mut planner, capacity) = if options.level > Level::BEST {
-            let planner = optimal::Planner::new_in(cpu, options.window_bits, options.memory_level, allocator)?;
+            let planner = on_heap(allocator, || {
+                optimal::Planner::new_in(cpu, options.window_bits, options.memory_level, allocator)
+            })?;
             let capacity = planner.window_capacity();
             (Self::Optimal(planner), capacity)
         } else {
             let layout = Layout::new(options.window_bits, options.memory_level);
-            let planner = planner::Planner::new_in(cpu, options.huffman_builder, layout, allocator)?;
+            let planner =
+                on_heap(allocator, || planner::Planner::new_in(cpu, options.huffman_builder, layout, allocator))?;
             (Self::Quick(planner), layout.window_capacity)
         };
         planner.configure(options.level, options.strategy);
@@ -54,14 +55,23 @@ impl AnyPlanner {
 
     pub(super) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
         match self {
-            Self::Quick(planner) => planner.try_clone_in(allocator).map(Self::Quick),
-            Self::Optimal(planner) => planner.try_clone_in(allocator).map(Self::Optimal),
+            Self::Quick(planner) => on_heap(allocator, || planner.try_clone_in(allocator)).map(Self::Quick),
+            Self::Optimal(planner) => on_heap(allocator, || planner.try_clone_in(allocator)).map(Self::Optimal),
         }
     }
 
     /// Whether it can be configured for `level`.
     pub(super) fn serves(&self, level: Level) -> bool {
         matches!(self, Self::Optimal(_)) == (level > Level::BEST)
+    }
+
+    /// Only the quick planner has pieces.
+    #[inline(always)]
+    pub(super) fn end_piece(&mut self, window: &Window, writer: &mut BlockWriter) -> bool {
+        match self {
+            Self::Quick(planner) => planner.end_piece(window, writer),
+            Self::Optimal(_) => false,
+        }
     }
 
     forward! {

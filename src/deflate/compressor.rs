@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::writer::{BlockWriter, Then};
 use super::{CompressError, CompressOptions, Flush};
 use crate::checksum::{self, Checksum};
-use crate::memory::{AllocatorRef, GLOBAL, OutOfMemory};
+use crate::memory::{AllocatorRef, Boxed, GLOBAL, OutOfMemory, on_heap};
 use crate::{Format, GzipHeader, Level, Progress, Status, Strategy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +54,7 @@ pub struct Compressor {
     allocator: AllocatorRef,
     window: Window,
     planner: AnyPlanner,
-    writer: BlockWriter,
+    writer: Boxed<BlockWriter>,
     header: StreamHeader,
     checksum: Checksum,
     phase: Phase,
@@ -62,6 +62,8 @@ pub struct Compressor {
     flushed: Flush,
     /// What an earlier planner of this stream made of the first block.
     looked_like_text: Option<bool>,
+    /// Less input than this can be taken with nothing to parse or write. 0 when that is not known.
+    idle_room: usize,
     total_in: u64,
     total_out: u64,
 }
@@ -85,12 +87,13 @@ impl Compressor {
             allocator,
             window,
             planner,
-            writer: BlockWriter::new_in(cpu, layout.staging_len, allocator)?,
+            writer: on_heap(allocator, || BlockWriter::new_in(cpu, layout.staging_len, allocator))?,
             header: StreamHeader::new_in(allocator),
             checksum: Checksum::new(options.format, cpu),
             phase: Phase::Fresh,
             flushed: Flush::None,
             looked_like_text: None,
+            idle_room: 0,
             total_in: 0,
             total_out: 0,
         })
@@ -102,7 +105,7 @@ impl Compressor {
             allocator,
             window: self.window.try_clone_in(allocator)?,
             planner: self.planner.try_clone_in(allocator)?,
-            writer: self.writer.try_clone_in(allocator)?,
+            writer: on_heap(allocator, || self.writer.try_clone_in(allocator))?,
             header: self.header.try_clone_in(allocator)?,
             ..*self
         })
@@ -120,7 +123,7 @@ impl Compressor {
         self.planner.configure(self.options.level, self.options.strategy);
         self.writer.reset();
         self.header.reset();
-        self.looked_like_text = None;
+        (self.looked_like_text, self.idle_room) = (None, 0);
         self.checksum = Checksum::new(self.options.format, Cpu::at_most(self.options.max_tier));
         (self.phase, self.flushed, self.total_in, self.total_out) = (Phase::Fresh, Flush::None, 0, 0);
     }
@@ -133,7 +136,18 @@ impl Compressor {
     ///
     /// # Errors
     /// [`CompressError::Finished`] for input after the end of the stream.
+    #[inline]
     pub fn compress(&mut self, input: &[u8], output: &mut [u8], flush: Flush) -> Result<Progress, CompressError> {
+        // Programs that write a few bytes at a time nearly always take this way.
+        if flush == Flush::None && input.len() < self.idle_room && self.window.push_short(input) {
+            self.checksum.update(input);
+            (self.idle_room, self.total_in) = (self.idle_room - input.len(), self.total_in + input.len() as u64);
+            return Ok(Progress { consumed: input.len(), written: 0, status: Status::NeedsInput });
+        }
+        self.compress_by_steps(input, output, flush)
+    }
+
+    fn compress_by_steps(&mut self, input: &[u8], output: &mut [u8], flush: Flush) -> Result<Progress, CompressError> {
         if self.phase >= Phase::LastBlock && !input.is_empty() {
             return Err(CompressError::Finished);
         }
@@ -150,6 +164,10 @@ impl Compressor {
                 break status;
             }
         };
+        // While input is held, the settings cannot change.
+        let held_len = self.window.unparsed_len();
+        self.idle_room =
+            if status == Status::NeedsInput && held_len > 0 { self.planner.wanted_len() - held_len } else { 0 };
         self.total_out += sink.written() as u64;
         Ok(Progress { consumed: input.len() - rest.len(), written: sink.written(), status })
     }
@@ -176,6 +194,8 @@ impl Compressor {
         let unparsed_len = self.window.unparsed_len();
         if unparsed_len == self.planner.wanted_len() || (flush > Flush::None && unparsed_len > 0) {
             self.planner.step(&mut self.window, &mut self.writer);
+        } else if flush > Flush::None && self.planner.end_piece(&self.window, &mut self.writer) {
+            // That may have submitted a block, which must be written first.
         } else if flush == Flush::Finish {
             self.planner.flush(&self.window, Then::End, &mut self.writer);
             self.phase = Phase::LastBlock;
@@ -299,6 +319,7 @@ impl Compressor {
     }
 
     /// Changes to the other kind of planner, and moves the history into its window.
+    #[inline(never)]
     fn replace_planner(&mut self, options: CompressOptions) -> Result<(), CompressError> {
         // A block that is partly written still reads the old tokens or the old window.
         if self.writer.is_busy() {
@@ -331,6 +352,7 @@ impl Compressor {
         } else if bit_count > 16 || self.writer.staging.room() < 3 {
             return Err(CompressError::TooManyBits);
         }
+        self.idle_room = 0;
         self.writer.staging.write(3, |writer| writer.put(u64::from(bits) % (1 << bit_count), bit_count.into()));
         self.flushed = Flush::None;
         Ok(())

@@ -2,8 +2,11 @@
 
 #![forbid(unsafe_code)]
 
+use hyflate_cpu::Cpu;
 use hyflate_lz77::Histogram;
 use hyflate_lz77::histogram::{LOG_FRACTION_BITS, log2};
+
+use super::code::Lengths;
 
 /// What a header costs whatever it lists, and what each used symbol adds: averages over text and binary blocks.
 const HEADER_BITS: u32 = 150;
@@ -13,6 +16,16 @@ const HEADER_BITS_PER_SYMBOL: u32 = 3;
 #[inline(always)]
 pub(super) fn estimate_bits(histogram: &Histogram) -> u32 {
     HEADER_BITS + alphabet_bits(&histogram.litlen) + alphabet_bits(&histogram.distance)
+}
+
+/// Whether a short block has a chance of being smaller with codes of its own, which take long to build.
+pub(super) fn may_beat_fixed_codes(cpu: Cpu, histogram: &Histogram) -> bool {
+    /// The estimate is too high by less than this, for all but a few headers.
+    const DOUBT_BITS: u32 = 70;
+    cpu.run(
+        #[inline(always)]
+        || estimate_bits(histogram) < Lengths::FIXED.cost(histogram) + DOUBT_BITS,
+    )
 }
 
 #[inline(always)]

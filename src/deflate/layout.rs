@@ -2,8 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_lz77::Matcher;
-use hyflate_lz77::token::MAX_MATCH;
+use hyflate_lz77::{Matcher, Sizes};
 
 use super::writer::{MAX_STORED_LEN, MIN_STAGING_LEN};
 use crate::{MemoryLevel, WindowBits};
@@ -14,12 +13,9 @@ const MIN_STORED_RUN: usize = 16_384;
 /// The sizes of a compressor's buffers.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
-    /// The bytes that are parsed at once.
-    pub(super) segment_len: usize,
+    pub(super) matcher: Sizes,
     /// The most tokens in a block, with those of the segment after it.
     pub(super) max_tokens: usize,
-    /// The bytes of all hash tables together.
-    pub(super) table_len: usize,
     /// Once this much parsed input is kept for the sake of being stored, it must be written or given up.
     pub(super) max_kept_len: usize,
     pub(super) window_capacity: usize,
@@ -28,24 +24,37 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(window_bits: WindowBits, memory_level: MemoryLevel) -> Self {
-        /// Long enough to hide the work per segment, and short enough for its scratch space to stay in cache.
-        const SEGMENT_LEN: usize = 8192;
-        let (segment_len, max_tokens, table_len) = match memory_level.get() {
-            9 => (SEGMENT_LEN, 65_536, 12 << 15),
-            level @ 4.. => (16 << level, 64 << level, 384 << level),
-            level => (256, 768, 384 << level),
+        let (window, level) = (window_bits.size(), memory_level.get());
+        // zlib's memory, but for its window and its chains. Part of what it spends on those is to spare here too.
+        let share = (512 << level) + window.saturating_sub(4096);
+        let (segment_len, max_tokens, head_count, extra_slot_count) = match level {
+            // Segments are long enough to hide the work for each, and short enough for their scratch to stay in cache.
+            9 => (8192, 65_536, 1 << 15, Some(1 << 17)),
+            8 => (4096, 15_360, 1 << 15, Some(1 << 14)),
+            // The dense parsers would take the memory that longer blocks and more heads put to better use.
+            _ => {
+                let segment_len = (1 << (share / 16).max(Matcher::GRAIN).ilog2()).min(4096);
+                (segment_len, (share / 8).max(2 * Matcher::GRAIN + 128), 1 << (share / 4).max(512).ilog2(), None)
+            }
         };
+        let link_count = window.max(if extra_slot_count.is_some() { 2 * segment_len } else { 1024 });
         // More slots than this stay mostly empty.
-        let table_len = table_len.min(12 * window_bits.size());
+        let (head_count, extra_slot_count) =
+            (head_count.min(4 * window), extra_slot_count.map(|count| count.min(4 * window)));
         let roomy = memory_level == MemoryLevel::MAX;
         let max_kept_len = match roomy {
-            true => MAX_STORED_LEN - segment_len - MAX_MATCH,
-            false => MIN_STORED_RUN.max(window_bits.size()),
+            true => MAX_STORED_LEN - segment_len - Matcher::LOOKAHEAD,
+            false => MIN_STORED_RUN.max(window),
         };
         // Each slide moves a window's worth of bytes, so spare room makes slides rare.
-        let spare = window_bits.size() / 2 * if roomy { 4 } else { 1 };
-        let window_capacity = max_kept_len.max(window_bits.size() + spare) + segment_len + Matcher::LOOKAHEAD;
-        let staging_len = segment_len.max(MIN_STAGING_LEN);
-        Self { segment_len, max_tokens, table_len, max_kept_len, window_capacity, staging_len }
+        let spare = match level {
+            9 => 2 * window,
+            8 => window / 2,
+            _ => window / 4,
+        };
+        let window_capacity = max_kept_len.max(window + spare) + segment_len + Matcher::LOOKAHEAD;
+        let (matcher, staging_len) =
+            (Sizes { segment_len, head_count, link_count, extra_slot_count }, (segment_len / 2).max(MIN_STAGING_LEN));
+        Self { matcher, max_tokens, max_kept_len, window_capacity, staging_len }
     }
 }

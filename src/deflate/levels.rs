@@ -2,67 +2,126 @@
 
 #![forbid(unsafe_code)]
 
-use hyflate_lz77::Density::{AskQuarter, EnterHalf, EnterQuarter, Full};
-use hyflate_lz77::{Density, Effort, Parser, Search, Table};
+use hyflate_lz77::Choice::{Cheapest, Lazy, Pairs};
+use hyflate_lz77::Density::{AskQuarter, EnterQuarter};
+use hyflate_lz77::Precision::{Always, Never};
+use hyflate_lz77::{Dense, Density, Effort, Precision, Search, Sparse, Table};
 
 use crate::{Level, Strategy};
 
-/// zlib's filtered strategy drops matches shorter than this.
+/// zlib's filtered strategy drops matches shorter than this, from this level on.
 const FILTERED_MIN_LEN: u8 = 6;
+const FIRST_FILTERED_LEVEL: u8 = 4;
 
-const fn table(key_len: u8, density: Density, slot_bits: u8) -> Table {
-    Table { key_len, density, slot_bits }
+const fn table(longer_by: u8, density: Density, slot_bits: u8) -> Table {
+    Table { longer_by, density, slot_bits }
 }
 
-const fn level(parser: Parser, key_bits: u8, long_spacing: u8, tables: &'static [Table]) -> Effort {
-    let follows_back = matches!(parser, Parser::Priced { .. });
-    Effort {
-        search: Search::Tables(tables),
-        key_bits,
-        long_spacing,
-        follows_back,
-        skims: false,
-        parser,
-        min_len: 3,
-        fixed_codes: false,
-    }
-}
+const LEVEL_6: Effort = Effort {
+    search: Search::Anywhere,
+    key_bits: 22,
+    sparse: Sparse {
+        min_depth: 3,
+        first_depth: 12,
+        late_wins: 22,
+        pace: 18,
+        precision: Precision::Outside { min_spacing: 12, max_spacing: 200, max_depth: 8 },
+    },
+    dense: Dense {
+        max_spacing: 12,
+        tables: &[table(3, AskQuarter, 15), table(2, EnterQuarter, 14), table(7, EnterQuarter, 14)],
+        usual_table_count: 1,
+        follows_back: true,
+        choice: Cheapest { passes: 1 },
+    },
+    skims: false,
+    min_len: 3,
+};
 
-const LAZY: Parser = Parser::Lazy;
-const PRICED: Parser = Parser::Priced { passes: 1 };
-const TWICE: Parser = Parser::Priced { passes: 2 };
+const ONE_TABLE: Dense = Dense { tables: &[], ..LEVEL_6.dense };
 
 /// Levels 1 to 9.
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
-    Effort { skims: true, ..level(Parser::Pairs, 22, 15, &[table(4, Full, 14)]) },
-    level(Parser::Pairs, 22, 1, &[table(4, Full, 15)]),
-    level(LAZY, 22, 1, &[table(4, Full, 15)]),
-    Effort { follows_back: true, ..level(LAZY, 22, 1, &[table(4, Full, 15)]) },
-    level(PRICED, 22, 1, &[table(4, Full, 15)]),
-    level(PRICED, 22, 1, &[table(4, Full, 15), table(7, AskQuarter, 15)]),
-    level(PRICED, 22, 1, &[table(4, Full, 15), table(7, EnterQuarter, 14)]),
-    level(PRICED, 22, 1, &[table(4, Full, 15), table(6, EnterHalf, 15), table(10, EnterQuarter, 14)]),
-    level(TWICE, 17, 1, &[table(3, Full, 14), table(4, Full, 15), table(6, EnterHalf, 15), table(9, EnterHalf, 15), table(16, EnterQuarter, 14)]),
+    Effort {
+        sparse: Sparse { min_depth: 1, first_depth: 2, late_wins: 255, pace: 3, precision: Never },
+        dense: Dense { max_spacing: 24, choice: Pairs, ..ONE_TABLE },
+        skims: true,
+        ..LEVEL_6
+    },
+    Effort {
+        sparse: Sparse { min_depth: 1, first_depth: 2, late_wins: 255, pace: 3, precision: Never },
+        dense: Dense { max_spacing: 20, choice: Pairs, ..ONE_TABLE },
+        ..LEVEL_6
+    },
+    Effort {
+        sparse: Sparse { min_depth: 2, first_depth: 3, late_wins: 160, pace: 6, precision: Never },
+        dense: Dense { max_spacing: 14, choice: Lazy, follows_back: false, ..ONE_TABLE },
+        ..LEVEL_6
+    },
+    Effort {
+        sparse: Sparse { min_depth: 2, first_depth: 4, late_wins: 80, pace: 9, precision: Never },
+        dense: Dense { max_spacing: 14, choice: Lazy, ..ONE_TABLE },
+        ..LEVEL_6
+    },
+    Effort {
+        sparse: Sparse { min_depth: 2, first_depth: 8, late_wins: 44, pace: 12, precision: Never },
+        dense: ONE_TABLE,
+        ..LEVEL_6
+    },
+    LEVEL_6,
+    Effort {
+        sparse: Sparse {
+            min_depth: 4, first_depth: 16, late_wins: 12, pace: 30,
+            precision: Precision::Outside { min_spacing: 20, max_spacing: 120, max_depth: 10 },
+        },
+        dense: LEVEL_6.dense,
+        ..LEVEL_6
+    },
+    Effort {
+        sparse: Sparse { min_depth: 5, first_depth: 32, late_wins: 12, pace: 48, precision: Always },
+        dense: Dense { usual_table_count: 2, ..LEVEL_6.dense },
+        ..LEVEL_6
+    },
+    Effort {
+        sparse: Sparse { min_depth: 6, first_depth: 256, late_wins: 3, pace: 120, precision: Always },
+        dense: Dense { usual_table_count: 3, ..LEVEL_6.dense },
+        ..LEVEL_6
+    },
 ];
 
 /// The effort for these settings, or `None` if input is only stored.
 pub(super) fn effort(level: Level, strategy: Strategy) -> Option<Effort> {
     let effort = LEVELS[usize::from(level.min(Level::BEST).get().checked_sub(1)?)];
     Some(match strategy {
-        Strategy::Default => effort,
-        Strategy::Filtered => Effort { min_len: FILTERED_MIN_LEN, ..effort },
+        Strategy::Filtered if level.get() >= FIRST_FILTERED_LEVEL => Effort { min_len: FILTERED_MIN_LEN, ..effort },
+        Strategy::Default | Strategy::Filtered => effort,
         Strategy::HuffmanOnly => Effort { search: Search::None, ..effort },
         Strategy::Rle => Effort { search: Search::Runs, ..effort },
-        Strategy::Fixed => Effort { fixed_codes: true, ..effort },
+        Strategy::Fixed => for_fixed_codes(effort),
     })
 }
 
-/// Lowers `effort` to at most `max_candidates` for each position, and drops the tables that only serve to find
-/// matches longer than `good_enough_len`. One table always stays.
-pub(super) fn tune(effort: &mut Effort, max_candidates: u16, good_enough_len: u16) {
-    if let Search::Tables(tables) = &mut effort.search {
-        let useful = tables.iter().take_while(|table| u16::from(table.key_len) <= good_enough_len).count();
-        *tables = &tables[..useful.min(max_candidates.into()).max(1)];
+/// Under the fixed codes keys are short, so that chains are long, and each byte that a match misses is dear.
+fn for_fixed_codes(mut effort: Effort) -> Effort {
+    (effort.sparse.late_wins, effort.sparse.pace) = (effort.sparse.late_wins.div_ceil(2), 2 * effort.sparse.pace);
+    if !effort.dense.tables.is_empty() {
+        effort.dense.usual_table_count = 3;
+        effort.dense.tables =
+            const { &[table(2, EnterQuarter, 14), table(1, EnterQuarter, 14), table(4, AskQuarter, 15)] };
     }
+    effort
+}
+
+/// Lowers `effort` to at most `max_candidates` for each position, and drops the tables that only serve to find
+/// matches longer than `good_enough_len`.
+pub(super) fn tune(effort: &mut Effort, max_candidates: u16, good_enough_len: u16) {
+    /// The key length of the chains, on most data.
+    const USUAL_KEY_LEN: u16 = 4;
+    let (Effort { sparse, dense, .. }, max_candidates) = (effort, max_candidates.max(1));
+    (sparse.min_depth, sparse.first_depth) =
+        (sparse.min_depth.min(max_candidates), sparse.first_depth.min(max_candidates));
+    let is_useful = |table: &&Table| USUAL_KEY_LEN + u16::from(table.longer_by) <= good_enough_len;
+    dense.tables =
+        &dense.tables[..dense.tables.iter().take_while(is_useful).count().min(usize::from(max_candidates) - 1)];
 }

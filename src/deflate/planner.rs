@@ -1,6 +1,6 @@
 //! Has each segment parsed, and decides where blocks end.
 //!
-//! A segment joins the open block unless the two are estimated to be smaller apart. Every decision depends on stream
+//! The tokens of one segment, or of several if they are few, make a piece. A piece joins the open block unless the two are estimated to be smaller apart. Every decision depends on stream
 //! offsets and flushes alone, so the output does not depend on how the input was cut into calls.
 
 #![forbid(unsafe_code)]
@@ -9,10 +9,10 @@ use core::ops::Range;
 
 use hyflate_cpu::Cpu;
 use hyflate_lz77::token::END_OF_BLOCK;
-use hyflate_lz77::{Effort, Histogram, Matcher, Token, Window};
+use hyflate_lz77::{Codes, Effort, Histogram, Matcher, Token, Window};
 
 use super::code::Lengths;
-use super::entropy::estimate_bits;
+use super::entropy::{estimate_bits, may_beat_fixed_codes};
 use super::header::Header;
 use super::layout::Layout;
 use super::levels;
@@ -24,7 +24,12 @@ use crate::{Level, Strategy};
 /// A longer block gains nothing, and this keeps every count of bits far within 32 bits.
 const MAX_BLOCK_LEN: u64 = 1 << 24;
 
-/// The parsed input that no block has been submitted for yet.
+/// A message that is shorter than this is seldom worth the header of a dynamic block.
+const FIXED_MESSAGE_LEN: usize = 160;
+/// In one that is shorter than this, the header is a large part of the block.
+const SHORT_MESSAGE_LEN: usize = 512;
+
+/// Parsed input that no block has been submitted for yet.
 #[derive(Clone)]
 struct OpenBlock {
     start: u64,
@@ -61,6 +66,11 @@ pub(super) struct Planner {
     matcher: Matcher,
     tokens: Buffer<Token>,
     open: OpenBlock,
+    /// The piece starts where the open block ends, and its tokens follow that block's.
+    piece_start: u64,
+    piece_token_count: usize,
+    /// Whether the last block was ended by a flush, and too short for codes of its own.
+    was_fixed: bool,
     looks_like_text: Option<bool>,
 }
 
@@ -77,9 +87,12 @@ impl Planner {
             layout,
             effort: None,
             dynamic_codes: true,
-            matcher: Matcher::new_in(cpu, layout.segment_len, layout.table_len, allocator)?,
+            matcher: Matcher::new_in(cpu, layout.matcher, allocator)?,
             tokens: memory::buffer(layout.max_tokens, allocator)?,
             open: OpenBlock::at(0),
+            piece_start: 0,
+            piece_token_count: 0,
+            was_fixed: false,
             looks_like_text: None,
         })
     }
@@ -93,6 +106,7 @@ impl Planner {
     pub(super) fn restart(&mut self, offset: u64) {
         self.matcher.reset();
         self.open = OpenBlock::at(offset);
+        (self.piece_start, self.piece_token_count, self.was_fixed) = (offset, 0, false);
     }
 
     /// Starts a new stream.
@@ -117,7 +131,7 @@ impl Planner {
 
     /// How much unparsed input the next step needs, unless a flush forces it.
     pub(super) fn wanted_len(&self) -> usize {
-        self.layout.segment_len + Matcher::LOOKAHEAD
+        self.layout.matcher.segment_len + Matcher::LOOKAHEAD
     }
 
     /// The tokens that submitted blocks refer to.
@@ -131,7 +145,7 @@ impl Planner {
 
     /// The first offset that the window must keep in case it is stored.
     pub(super) fn keep_from(&self, writer: &BlockWriter) -> u64 {
-        writer.waiting_from().unwrap_or(if self.open.in_window { self.open.start } else { u64::MAX })
+        writer.waiting_from().unwrap_or(if self.open.in_window { self.open.start } else { self.piece_start })
     }
 
     /// Whether any input has been taken and not submitted.
@@ -140,16 +154,19 @@ impl Planner {
     }
 
     /// Takes one step to make room for the next segment, and returns false if there already is room.
+    #[inline]
     pub(super) fn make_room(&mut self, window: &Window, writer: &mut BlockWriter) -> bool {
         let open_len = window.parsed() - self.open.start;
-        let kept_len = window.parsed().saturating_sub(self.keep_from(writer));
-        if self.open.token_count + self.layout.segment_len > self.layout.max_tokens || open_len >= MAX_BLOCK_LEN {
-            self.close(window.parsed(), Then::More, writer);
-        } else if kept_len < self.layout.max_kept_len as u64 {
+        let token_count = self.open.token_count + self.piece_token_count;
+        let is_full =
+            token_count + self.layout.matcher.segment_len > self.layout.max_tokens || open_len >= MAX_BLOCK_LEN;
+        if !is_full && window.parsed() - self.keep_from(writer) < self.layout.max_kept_len as u64 {
             return false;
+        }
+        if self.end_piece(window, writer) {
         } else if open_len == 0 {
             writer.release_waiting(false);
-        } else if surely_compresses(&self.open.histogram, open_len) {
+        } else if !is_full && surely_compresses(&self.open.histogram, open_len) {
             writer.release_waiting(false);
             self.open.in_window = false;
         } else {
@@ -158,12 +175,12 @@ impl Planner {
         true
     }
 
-    /// Parses one segment, and submits the open block if the segment does not belong in it.
+    /// Parses one segment, and may end the piece.
     pub(super) fn step(&mut self, window: &mut Window, writer: &mut BlockWriter) {
-        let (start, len) = (window.parsed(), window.unparsed_len().min(self.layout.segment_len));
-        let Some(effort) = &self.effort else {
+        let (start, len) = (window.parsed(), window.unparsed_len().min(self.layout.matcher.segment_len));
+        let Some(effort) = self.effort else {
             window.advance(len);
-            self.open.start = window.parsed();
+            (self.open.start, self.piece_start) = (window.parsed(), window.parsed());
             return writer.submit_stored(start..window.parsed(), Then::More);
         };
         let open = &mut self.open;
@@ -171,40 +188,71 @@ impl Planner {
             self.tokens.copy_within(open.first_token..open.first_token + open.token_count, 0);
             open.first_token = 0;
         }
-        let room = &mut memory::first(&mut self.tokens, open.token_count + len.next_multiple_of(Matcher::GRAIN))
-            [open.token_count..];
-        if open.token_count == 0 {
-            open.token_count = self.matcher.parse(window, effort, room, &mut open.histogram);
-            return;
-        }
-        let mut histogram = Histogram::EMPTY;
-        let token_count = self.matcher.parse(window, effort, room, &mut histogram);
-        if !self.try_to_join(&histogram, token_count, start..window.parsed()) {
-            let first_token = self.open.token_count;
-            self.close(start, Then::More, writer);
-            self.open = OpenBlock { first_token, token_count, histogram, ..OpenBlock::at(start) };
+        let token_count = open.token_count + self.piece_token_count;
+        let codes = self.expected_codes(token_count, window.unparsed_len());
+        let room =
+            &mut memory::first(&mut self.tokens, token_count + len.next_multiple_of(Matcher::GRAIN))[token_count..];
+        self.piece_token_count += self.matcher.parse(window, &effort, codes, room);
+        if self.matcher.wants_to_learn(self.piece_token_count) {
+            self.end_piece(window, writer);
         }
     }
 
-    /// Adds a segment to the open block, if that is the better choice.
-    fn try_to_join(&mut self, segment: &Histogram, token_count: usize, Range { start, end }: Range<u64>) -> bool {
+    /// The codes of a block that has `token_count` tokens so far, if it ends after `len` more bytes or later.
+    fn expected_codes(&self, token_count: usize, len: usize) -> Codes {
+        let is_message = token_count == 0 && len < self.wanted_len();
+        match len {
+            _ if !self.dynamic_codes => Codes::Fixed,
+            ..FIXED_MESSAGE_LEN if is_message => Codes::Fixed,
+            // Messages that follow one another are mostly alike.
+            ..SHORT_MESSAGE_LEN if is_message && self.was_fixed => Codes::Fixed,
+            ..SHORT_MESSAGE_LEN if is_message => Codes::Short,
+            _ => Codes::Dynamic,
+        }
+    }
+
+    /// Adds the piece to the open block, or submits that and opens another. Returns false if there is no piece.
+    #[inline(never)]
+    pub(super) fn end_piece(&mut self, window: &Window, writer: &mut BlockWriter) -> bool {
+        if self.piece_token_count == 0 {
+            return false;
+        }
+        let (span, token_count) = (self.piece_start..window.parsed(), core::mem::take(&mut self.piece_token_count));
+        let first_token = self.open.token_count;
+        self.piece_start = span.end;
+        let mut histogram = Histogram::EMPTY;
+        // The first piece of a block is counted in its place.
+        let counts = if first_token == 0 { &mut self.open.histogram } else { &mut histogram };
+        counts.count(&self.tokens[first_token..first_token + token_count]);
+        self.matcher.learn(counts, (span.end - span.start) as usize);
+        if first_token == 0 {
+            self.open.token_count = token_count;
+        } else if !self.try_to_join(&histogram, token_count, span.clone()) {
+            self.close(span.start, Then::More, writer);
+            (self.open.first_token, self.open.token_count, self.open.histogram) = (first_token, token_count, histogram);
+        }
+        true
+    }
+
+    /// Adds a piece to the open block, if that is the better choice.
+    fn try_to_join(&mut self, piece: &Histogram, token_count: usize, Range { start, end }: Range<u64>) -> bool {
         let open = &mut self.open;
         let dynamic_codes = self.dynamic_codes;
         self.cpu.run(
             #[inline(always)]
             || {
                 let mut joined = open.histogram.clone();
-                joined.add(segment);
+                joined.add(piece);
                 let joined_bits = estimate_bits(&joined);
                 let open_bits = match open.estimated_bits {
                     Some(bits) => bits,
                     None => estimate_bits(&open.histogram),
                 };
                 let better_apart = if dynamic_codes {
-                    open_bits + estimate_bits(segment) < joined_bits
+                    open_bits + estimate_bits(piece) < joined_bits
                 } else {
                     // The code is the same for both, so only being stored can be better.
-                    surely_compresses(&open.histogram, start - open.start) != surely_compresses(segment, end - start)
+                    surely_compresses(&open.histogram, start - open.start) != surely_compresses(piece, end - start)
                 };
                 if better_apart || !(open.in_window || surely_compresses(&joined, end - open.start)) {
                     return false;
@@ -216,7 +264,7 @@ impl Planner {
         )
     }
 
-    /// Submits all parsed input, for a flush or the end of the stream.
+    /// Submits all parsed input, for a flush or the end of the stream. The piece must have been ended.
     pub(super) fn flush(&mut self, window: &Window, then: Then, writer: &mut BlockWriter) {
         if self.open.token_count > 0 {
             self.close(window.parsed(), then, writer);
@@ -228,19 +276,22 @@ impl Planner {
     }
 
     /// Submits the open block, which ends at `end`.
+    #[inline(never)]
     fn close(&mut self, end: u64, then: Then, writer: &mut BlockWriter) {
         let OpenBlock { start, in_window, first_token, token_count, ref mut histogram, .. } = self.open;
         self.looks_like_text.get_or_insert_with(|| looks_like_text(histogram));
         histogram.litlen[END_OF_BLOCK] = 1;
         let tokens = first_token..first_token + token_count;
         let block = Block { span: start..end, in_window, tokens, histogram, dynamic: None, then };
-        if self.dynamic_codes {
+        let is_worth_a_try = self.dynamic_codes && (token_count > 512 || may_beat_fixed_codes(self.cpu, histogram));
+        if is_worth_a_try {
             let lengths = Lengths::for_histogram(self.cpu, self.builder, histogram);
             let header = Header::new(self.cpu, self.builder, &lengths);
             writer.submit(Block { dynamic: Some((&lengths, &header)), ..block });
         } else {
             writer.submit(block);
         }
+        self.was_fixed = then != Then::More && writer.has_fixed_block();
         self.open = OpenBlock::at(end);
     }
 }

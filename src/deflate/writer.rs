@@ -129,6 +129,11 @@ impl BlockWriter {
         self.stored.is_some() || self.coded.is_some()
     }
 
+    /// Whether the block that was just submitted has the fixed codes.
+    pub(super) fn has_fixed_block(&self) -> bool {
+        matches!(self.coded, Some(CodedJob { start: Some(BlockType::Fixed), .. }))
+    }
+
     /// Takes a block, in its cheapest form.
     pub(super) fn submit(&mut self, block: Block<'_>) {
         let (extra_bits, fixed_bits, dynamic_bits) = self.cpu.run(

@@ -2,8 +2,14 @@
 //!
 //! To keep a find of `cargo xtask hunt`, add its recipe to the test for its kind.
 
-use interop::{Calls, Case, Script, zlib};
+use hyflate::Flush;
+use interop::{Calls, Case, Event, Script, zlib};
 use testkit::{Recipe, Rng};
+
+/// A web server's log: few hosts, paths and agents, so that many earlier lines start like the next one.
+const LOG: &str = "len=300000 log hosts=60 paths=4 agents=20 agent_len=50";
+/// Black and white cells of ten pixels, as in a QR code.
+const GRID: &str = "len=600000 grid width=570 channels=3 cell=10";
 
 fn script(recipe: &str) -> Script {
     recipe.parse::<Case>().unwrap().script()
@@ -28,6 +34,20 @@ fn check(settings: &[&str], data: &str) {
     }
 }
 
+fn lines(data: &[u8]) -> impl Iterator<Item = &[u8]> {
+    data.split_inclusive(|&byte| byte == b'\n')
+}
+
+/// Has `script` compress `messages`, with a sync flush after each.
+fn flushed<'a>(mut script: Script, messages: impl IntoIterator<Item = &'a [u8]>) -> Script {
+    script.input.clear();
+    for message in messages {
+        script.input.extend_from_slice(message);
+        script.events.push((script.input.len(), Event::Flush(Flush::Sync)));
+    }
+    script
+}
+
 #[test]
 fn ordinary_data_of_each_kind() {
     let kinds = [
@@ -48,4 +68,67 @@ fn data_that_flips_between_long_matches_and_short_ones() {
     for seed in 0..4 {
         check(&["level=1", "level=6", "level=9"], &Recipe::flipping(&mut Rng::new(seed), 200_000).to_string());
     }
+}
+
+#[test]
+fn times_in_64_bits() {
+    check(&["level=1"], "len=400000 numbers width=8 step=1000");
+}
+
+#[test]
+fn a_palette_picture_under_the_filtered_strategy() {
+    check(&["level=1 strategy=filtered"], "len=120000 waves width=400 wavelength=200 noise=2 palette=1");
+}
+
+#[test]
+fn a_grid_as_plain_pixels() {
+    check(&["level=6", "level=9"], GRID);
+}
+
+#[test]
+fn a_grid_as_png_rows() {
+    check(&["level=6", "level=9"], &format!("{GRID} filter=3"));
+}
+
+#[test]
+fn a_grid_as_png_rows_with_runs_only() {
+    check(&["level=1 strategy=rle"], &format!("{GRID} filter=3"));
+}
+
+#[test]
+fn a_log_with_fixed_codes() {
+    check(&["strategy=fixed"], LOG);
+}
+
+#[test]
+fn a_log_with_little_memory() {
+    check(&["mem=1", "mem=4"], LOG);
+}
+
+#[test]
+fn a_log_that_is_flushed_after_each_line() {
+    for settings in ["level=6", "level=9"] {
+        let whole = script(&format!("{settings} {LOG}"));
+        assert_not_over(settings, sizes(&flushed(whole.clone(), lines(&whole.input))));
+    }
+}
+
+#[test]
+fn single_lines_of_a_log_with_a_dictionary() {
+    for settings in ["level=6", "level=9"] {
+        let whole = script(&format!("{settings} dictionary=32768 {LOG}"));
+        // Without zlib's framing, which would hide much of a difference.
+        let options = whole.options.format(hyflate::Format::Raw);
+        let alone = |line| sizes(&Script { dictionary: whole.dictionary.clone(), ..Script::new(options, line) });
+        let all = lines(&whole.input).skip(1000).take(200).map(alone);
+        assert_not_over(settings, all.fold([0; 2], |sum, sizes| [sum[0] + sizes[0], sum[1] + sizes[1]]));
+    }
+}
+
+#[test]
+fn noise_that_is_sent_again_after_a_flush() {
+    let noise = Rng::new(1).bytes(3000);
+    let [before, after] = [&[&noise[..], b"ok"][..], &[&noise, b"ok", &noise]]
+        .map(|messages| sizes(&flushed(script("level=6 noise"), messages.iter().copied())));
+    assert_not_over("the second time", [after[0] - before[0], after[1] - before[1]]);
 }

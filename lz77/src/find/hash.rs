@@ -5,12 +5,11 @@
 use crate::vector::{BLOCK_LEN, Isa, WINDOWS_READ};
 
 /// The longest key.
-pub(crate) const MAX_KEY_LEN: usize = 32;
+pub(crate) const MAX_KEY_LEN: usize = 16;
 /// Hashes are made this many at a time, so that they stay in the first-level cache beside a table.
 pub(crate) const BATCH_LEN: usize = 4 * BLOCK_LEN;
 /// Odd numbers with well mixed bits, one for each word of a key.
-const MULTIPLIERS: [u32; MAX_KEY_LEN / 4] =
-    [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f, 0x6a09_e667, 0xbb67_ae85, 0x3c6e_f373, 0xa54f_f53b];
+const MULTIPLIERS: [u32; MAX_KEY_LEN / 4] = [0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d, 0x27d4_eb2f];
 
 /// Hashes the keys at the first `len` positions of `bytes`, rounded up to whole blocks, and at most [`BATCH_LEN`].
 /// Calls `take` with the first position of each vector of hashes, and with that vector. The top bits are the best.
@@ -20,10 +19,7 @@ pub(crate) fn hash_keys<S: Isa>(isa: S, key_len: u8, bytes: &[u8], len: usize, t
         1 => hash_words::<S, 1>(isa, key_len, bytes, len, take),
         2 => hash_words::<S, 2>(isa, key_len, bytes, len, take),
         3 => hash_words::<S, 3>(isa, key_len, bytes, len, take),
-        4 => hash_words::<S, 4>(isa, key_len, bytes, len, take),
-        // Such long keys need no exact length.
-        5 | 6 => hash_words::<S, 6>(isa, 24, bytes, len, take),
-        _ => hash_words::<S, 8>(isa, 32, bytes, len, take),
+        _ => hash_words::<S, 4>(isa, key_len, bytes, len, take),
     }
 }
 

@@ -46,9 +46,7 @@ pub(crate) struct Probe {
     pub(crate) merge: Merge,
     /// The table's stride, which is how often it offers the same match again. At most 4.
     pub(crate) stride: usize,
-    /// See [`crate::Effort::long_spacing`].
-    pub(crate) long_spacing: u8,
-    /// See [`crate::Effort::follows_back`]. It needs a key for every position.
+    /// See [`crate::Dense::follows_back`]. It needs a key for every position.
     pub(crate) follows_back: bool,
 }
 
@@ -63,7 +61,7 @@ struct Batch {
 }
 
 impl Probe {
-    /// Measures the candidates of every `SPAN`th position, given as the low bits of their offsets, and updates `keys`.
+    /// Measures the candidates of every `SPAN`th position, given as distances, and updates `keys`.
     pub(crate) fn run<S: Isa, const SPAN: usize>(
         self,
         isa: S,
@@ -71,7 +69,7 @@ impl Probe {
         candidates: &[u16],
         keys: &mut [u32],
     ) {
-        let (segment, spaced) = (*segment, every(self.long_spacing.max(1).into()));
+        let segment = *segment;
         assert!(candidates.len().is_multiple_of(BLOCK_LEN));
         // The bounds that `compare` needs. Position 0 has a distance of 1 even without history.
         assert!(segment.first > segment.history + PROBE_BACK && segment.ahead().len() >= SPAN * candidates.len() + 64);
@@ -91,12 +89,12 @@ impl Probe {
                     }
                     batch.make_keys::<S, SPAN>(isa, first, blocks);
                     for block in 0..blocks {
-                        self.extend_long::<S, SPAN>(isa, &segment, batch, block, spaced);
+                        self.extend_long::<S, SPAN>(isa, &segment, batch, block);
                     }
                     self.merge.apply::<SPAN>(&batch.results.as_flattened()[..candidates.len()], first, keys);
                     for block in (0..blocks).filter(|_| self.follows_back) {
                         let goes_on = !batch.back_below(isa, block, BACK_MASK);
-                        for at in set_bits(goes_on & batch.are_new(isa, block, self.stride) & spaced) {
+                        for at in set_bits(goes_on & batch.are_new(isa, block, self.stride)) {
                             let (position, key) = (first + SPAN * (block * BLOCK_LEN + at), batch.results[block][at]);
                             if let Some(best) = keys.get_mut(extend_backwards(isa, &segment, position, key)) {
                                 *best = (key & !BACK_MASK).max(*best);
@@ -108,19 +106,12 @@ impl Probe {
         );
     }
 
-    /// Measures the rest of a block's long matches: those that are new and `spaced`, that start close by, or whose
+    /// Measures the rest of a block's long matches: those that are new, that start close by, or whose
     /// earlier measurement is running out.
     #[inline(always)]
-    fn extend_long<S: Isa, const SPAN: usize>(
-        self,
-        isa: S,
-        segment: &Segment<'_>,
-        batch: &mut Batch,
-        block: usize,
-        spaced: u64,
-    ) {
+    fn extend_long<S: Isa, const SPAN: usize>(self, isa: S, segment: &Segment<'_>, batch: &mut Batch, block: usize) {
         if batch.long[block] != 0 {
-            let wanted = batch.are_new(isa, block, self.stride) & spaced
+            let wanted = batch.are_new(isa, block, self.stride)
                 | batch.back_below(isa, block, (SPAN * self.stride) as u32)
                 | const { every(BLOCK_LEN / SPAN) };
             for at in set_bits(batch.long[block] & wanted) {
@@ -201,14 +192,13 @@ const fn every(spacing: usize) -> u64 {
 /// Turns candidates into sources. One that is out of reach becomes the farthest in reach, which is as good as any.
 #[inline(always)]
 fn bring_in_reach<const SPAN: usize>(segment: &Segment<'_>, first: usize, candidates: &[u16], sources: &mut [u16]) {
-    let mut offset = (segment.offset as u16).wrapping_add(first as u16);
     let window_start = (MAX_DISTANCE - segment.max_distance) as i16;
     let mut stream_start = (MAX_DISTANCE.saturating_sub(segment.history + first) as u16).cast_signed();
     for (&candidate, source) in candidates.iter().zip(&mut *sources) {
         // A distance of 0, or of over 32,768, gives a negative number here.
-        let wanted = (candidate.wrapping_sub(offset) ^ MAX_DISTANCE as u16).cast_signed();
+        let wanted = (candidate.wrapping_neg() ^ MAX_DISTANCE as u16).cast_signed();
         *source = wanted.max(window_start).max(stream_start).cast_unsigned();
-        (offset, stream_start) = (offset.wrapping_add(SPAN as u16), stream_start.wrapping_sub(SPAN as i16));
+        stream_start = stream_start.wrapping_sub(SPAN as i16);
     }
     if segment.history + first == 0 {
         sources[0] = SOURCE_MASK as u16;

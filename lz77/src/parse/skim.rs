@@ -1,204 +1,146 @@
-//! A greedy parser that visits only the positions where tokens start, and hurries through data that does not match.
+//! Level 1's parser for data with few matches: greedy, with one candidate for each position that it tries.
 //!
-//! The other parsers do the same work at every position. That is faster unless matches are few, because they are long
-//! or because there are hardly any. Positions here are indices into the window.
+//! It makes no chains and enters hardly any position inside a match, so long matches cost it next to nothing. It also
+//! hurries through data that does not match. A loop that tests one position and branches on the result is a sixth
+//! faster, but its output is larger than zlib's. Two such loops interleaved, or one without the branch, are no faster.
 
 #![allow(unsafe_code)]
 
-use core::hint::select_unpredictable;
 use core::mem::replace;
 
+use crate::find::measure::{FIRST_LEN, Ruler};
+use crate::parse::Parsed;
+use crate::parse::output::Output;
 use crate::segment::Segment;
 use crate::token::{MAX_MATCH, Token};
-use crate::vector::{Isa, Vector};
-use crate::window::MARGIN;
+use crate::vector::Isa;
 
 /// The positions that are tried at once. Their lookups overlap, so three take hardly longer than one.
 const TRIES: usize = 3;
-/// After each run of this many literals, one more position is passed over between tries,
-const PATIENCE: usize = 32;
+/// After each run of this many literals, one more group of tries is passed over,
+const PATIENCE: usize = 64;
 /// up to this many.
-const MAX_PASSED: usize = 32;
+const MAX_PASSED: usize = 10;
 /// A match from further back must be one byte longer, to pay for its extra bits.
 const FAR: usize = 4096;
-/// The bytes that are compared at first, and then at each further step.
-const FIRST_LEN: usize = 32;
-const MORE_LEN: usize = 64;
-// The longest match, from the last position that is tried, ends within the margin.
-const _: () = assert!(TRIES + FIRST_LEN + (MAX_MATCH - FIRST_LEN).next_multiple_of(MORE_LEN) <= MARGIN);
+/// A match from at most this far back is followed to its very end. After any other, a nearer may turn up.
+const NEAR: usize = 16;
+/// The slots of its table. More would no longer fit the first-level cache.
+pub(crate) const SLOT_COUNT: usize = 1 << 14;
 
-#[derive(Clone, Copy)]
-struct Match {
-    start: usize,
-    distance: usize,
-    len: usize,
-}
-
-/// A segment, with a table that is hashed by one word.
+/// A segment, with a table that is hashed by one word. Positions are indices into the window.
 pub(crate) struct Skimmer<'a, S> {
-    isa: S,
+    ruler: Ruler<'a, S>,
     segment: Segment<'a>,
-    slots: &'a mut [u16],
+    slots: &'a mut [u16; SLOT_COUNT],
+    key_len: u8,
     multiplier: u64,
-    shift: u32,
+    /// Added to a position, it gives the low bits of its stream offset.
+    shift: u16,
 }
 
 impl<'a, S: Isa> Skimmer<'a, S> {
     /// `segment` must have a history.
-    pub(crate) fn new(isa: S, segment: &Segment<'a>, key_len: u8, slots: &'a mut [u16]) -> Self {
-        // With these, any position from the history's first to the input's end has the margin on both sides.
-        assert!(segment.history > 0 && segment.first >= segment.history + MARGIN && slots.len() > 1);
-        assert!(segment.len <= segment.available && segment.ahead().len() >= segment.available + MARGIN);
+    pub(crate) fn new(isa: S, segment: &Segment<'a>, key_len: u8, slots: &'a mut [u16; SLOT_COUNT]) -> Self {
+        assert!(segment.history > 0);
         let multiplier = 0x9e37_79b9_7f4a_7c15 << (64 - 8 * key_len.min(8));
-        Self { isa, segment: *segment, shift: 64 - slots.len().ilog2(), slots, multiplier }
+        let shift = (segment.offset as u16).wrapping_sub(segment.first as u16);
+        Self { ruler: Ruler::new(isa, segment), segment: *segment, slots, key_len, multiplier, shift }
     }
 
-    /// Enters enough of the `len` positions before the segment that one of the tries will find a match there.
-    pub(crate) fn catch_up(&mut self, len: usize) {
-        for at in (self.segment.first - len.min(self.segment.history)..self.segment.first).step_by(TRIES) {
+    /// Enters enough of the history that one of the tries will find a match there.
+    pub(crate) fn catch_up(&mut self) {
+        for at in (self.ruler.oldest..self.segment.first).step_by(TRIES) {
             // SAFETY: the position is in the history.
             unsafe { self.enter(at) };
         }
     }
 
-    /// Parses the segment. Returns the bytes that the tokens cover, and their number.
-    pub(crate) fn parse(mut self, min_len: u8, tokens: &mut [u32]) -> (usize, usize) {
-        self.isa.run(
+    /// Parses the segment. `last_distance` is that of the latest match, before and afterwards.
+    #[inline(never)]
+    pub(crate) fn parse(mut self, last_distance: &mut usize, tokens: &mut [Token]) -> Parsed {
+        self.ruler.isa.run(
             #[inline(always)]
             move || {
-                let (Segment { bytes, first, len, available, .. }, min_len) = (self.segment, usize::from(min_len));
-                let (end, limit) = (first + len, first + available);
-                let (mut at, mut covered, mut count, mut last_distance) = (first, first, 0, 1);
+                let (ruler, Segment { bytes, first, len, history, .. }) = (self.ruler, self.segment);
+                let mut output = Output::new(ruler.isa, bytes, first, tokens);
+                // The last few positions are left to literals, so that no try lies outside the segment.
+                let (mut at, mut last, end) = (first, (*last_distance).clamp(1, history), first + len - TRIES);
                 while at < end {
-                    // SAFETY: the position is in the segment, and the distance is 1 or that of an earlier match.
-                    let mut found = unsafe { self.search(at, last_distance) };
-                    if found.len < min_len + usize::from(found.distance > FAR) {
-                        at += TRIES + ((at - covered) / PATIENCE).min(MAX_PASSED);
+                    // SAFETY: the tries are in the segment, and the distance is within the history.
+                    let (start, distance, len) = unsafe { self.search(at, last) };
+                    if len < usize::from(self.key_len) + usize::from(distance > FAR) {
+                        let next = end.min(at + TRIES * (1 + ((at - output.covered) / PATIENCE).min(MAX_PASSED)));
+                        at += TRIES;
+                        // Any three tries in a row will meet one of these, if the data comes again.
+                        while at < next {
+                            // SAFETY: the position is in the segment.
+                            unsafe { self.enter(at) };
+                            at += TRIES;
+                        }
                         continue;
                     }
-                    if found.start >= end || found.start + found.len > limit {
-                        found.len = limit.saturating_sub(found.start);
-                        if found.start >= end || found.len < min_len {
-                            break;
+                    // SAFETY: the match starts in the segment, and its source in the history.
+                    unsafe {
+                        let mut match_end = start + len;
+                        if len == FIRST_LEN {
+                            match_end = ruler.end(
+                                start,
+                                distance,
+                                if distance <= NEAR { ruler.limit } else { ruler.limit.min(start + MAX_MATCH) },
+                            );
                         }
+                        output.put_literals(ruler.near_start(start, distance, output.covered));
+                        if distance > NEAR {
+                            // All but the last copy, if there are several, has the greatest length.
+                            match_end = match_end
+                                .min(output.covered + (start - output.covered + MAX_MATCH) / MAX_MATCH * MAX_MATCH);
+                        }
+                        output.put_long_match(match_end.min(ruler.limit), distance);
+                        (at, last) = (output.covered.max(at + 1), distance);
+                        self.enter(at - 1);
                     }
-                    // SAFETY: the match starts in the segment, and ends within the input.
-                    let start = found.start - unsafe { self.len_before(found, found.start - covered) };
-                    at = found.start + found.len;
-                    if at - start > MAX_MATCH {
-                        // Keeps this a branch, so that the next search need not wait for `start`.
-                        core::hint::black_box(());
-                        at = start + MAX_MATCH;
-                    }
-                    count = put_literals(self.isa, &bytes[covered..], start - covered, tokens, count);
-                    tokens[count] = Token::copy(at - start, found.distance).0;
-                    (count, covered, last_distance) = (count + 1, at, found.distance);
-                    // SAFETY: likewise.
-                    unsafe { self.enter(at - 1) };
                 }
-                count = put_literals(self.isa, &bytes[covered..], end.saturating_sub(covered), tokens, count);
-                (covered.max(end) - first, count)
+                output.put_literals(output.covered.max(first + len));
+                *last_distance = last;
+                Parsed { len: output.covered - first, token_count: output.count() }
             },
         )
     }
 
-    /// The longest match that starts at one of the tries from `at` on. It may run past the end of the input.
+    /// The start, distance and length of the longest match at one of the tries from `at` on. The length is at most
+    /// [`FIRST_LEN`], and may run past the end of the input.
     ///
     /// # Safety
-    /// `at` must be in the segment, and `last_distance` within the history.
+    /// The tries must be in the segment, and `last` at least 1 and within the history.
     #[inline(always)]
-    unsafe fn search(&mut self, at: usize, last_distance: usize) -> Match {
-        // SAFETY: each distance is within the history, and no read goes further past `at` than the margin.
-        unsafe {
-            // Records of a fixed size repeat at the same distance, after a byte that differs.
-            let mut best = self.measure(at + 1, last_distance);
-            for start in at..at + TRIES {
-                let distance = self.enter(start);
-                let is_in_reach = distance.wrapping_sub(1) < self.segment.history;
-                let found = self.measure(start, select_unpredictable(is_in_reach, distance, last_distance));
-                best = select_unpredictable(found.len > best.len, found, best);
-            }
-            let mut goes_on = best.len == FIRST_LEN;
-            while goes_on {
-                let end = best.start + best.len;
-                let more = self.isa.common_len(self.read(end), self.read(end - best.distance));
-                goes_on = more == MORE_LEN && best.len + more < MAX_MATCH;
-                best.len = (best.len + more).min(MAX_MATCH);
-            }
-            best
-        }
-    }
-
-    /// # Safety
-    /// [`FIRST_LEN`] bytes must be readable at both places.
-    #[inline(always)]
-    unsafe fn measure(&self, start: usize, distance: usize) -> Match {
-        // SAFETY: the caller vouches for both.
-        let len = unsafe { self.isa.common_len_32(self.read(start), self.read(start - distance)) };
-        Match { start, distance, len }
-    }
-
-    /// How far a match can be extended backwards, over at most `literal_count` bytes.
-    ///
-    /// # Safety
-    /// It must start in the segment, and its distance must be within the history.
-    #[inline(always)]
-    unsafe fn len_before(&self, Match { start, distance, .. }: Match, literal_count: usize) -> usize {
-        let room = start - distance - (self.segment.first - self.segment.history);
-        let (most, mut back) = (literal_count.min(room).min(MAX_MATCH), 0);
-        loop {
-            let at = start - back - 8;
-            // SAFETY: `back` is at most `room`, so the word before the source is in the history or the margin.
-            let difference = unsafe { self.word(at) ^ self.word(at - distance) };
-            back += difference.leading_zeros() as usize / 8;
-            if difference != 0 || back >= most {
-                return back.min(most);
-            }
-        }
-    }
-
-    /// Puts `at` in its slot, and returns the distance to the position that was there.
-    ///
-    /// # Safety
-    /// A word must be readable at `at`.
-    #[inline(always)]
-    unsafe fn enter(&mut self, at: usize) -> usize {
-        let offset = (self.segment.offset as u16).wrapping_add(at.wrapping_sub(self.segment.first) as u16);
-        // SAFETY: the caller vouches for the word, and the shift leaves less than the number of slots.
-        let slot = unsafe {
-            let place = self.word(at).wrapping_mul(self.multiplier) >> self.shift;
-            self.slots.get_unchecked_mut(place as usize)
+    unsafe fn search(&mut self, at: usize, last: usize) -> (usize, usize, usize) {
+        let ruler = self.ruler;
+        let reach = (at - ruler.oldest).min(self.segment.max_distance);
+        // The greatest is the longest, and then the earliest: `| length | tries left | distance |`.
+        // SAFETY: each distance is within the history.
+        let pack = |skipped: usize, distance: usize| unsafe {
+            ruler.first_len(at + skipped, at + skipped - distance) << 18 | (TRIES - skipped) << 16 | distance
         };
-        offset.wrapping_sub(replace(slot, offset)).into()
+        // Records of a fixed size repeat at the same distance, after a byte that differs.
+        let mut best = pack(1, last);
+        for skipped in 0..TRIES {
+            // SAFETY: the position is in the segment.
+            let offset = unsafe { self.enter(at + skipped) };
+            best = best.max(pack(skipped, usize::from(offset).min(reach - 1) + 1));
+        }
+        (at + TRIES - (best >> 16 & 3), best & 0xffff, best >> 18)
     }
 
+    /// Puts `at` in its slot, and returns one less than the distance to the position that was there.
+    ///
     /// # Safety
-    /// As for [`Self::read`].
+    /// `at` must be in the segment, its history or its lookahead.
     #[inline(always)]
-    unsafe fn word(&self, at: usize) -> u64 {
-        // SAFETY: the caller vouches for it.
-        u64::from_le_bytes(*unsafe { self.read(at) })
+    unsafe fn enter(&mut self, at: usize) -> u16 {
+        // SAFETY: the caller vouches for the word.
+        let place = unsafe { self.ruler.word(at) }.wrapping_mul(self.multiplier) >> (64 - SLOT_COUNT.ilog2());
+        let offset = (at as u16).wrapping_add(self.shift);
+        offset.wrapping_sub(replace(&mut self.slots[place as usize], offset.wrapping_add(1)))
     }
-
-    /// # Safety
-    /// The bytes must lie within the window and its margins.
-    #[inline(always)]
-    unsafe fn read<const LEN: usize>(&self, at: usize) -> &'a [u8; LEN] {
-        debug_assert!(at + LEN <= self.segment.bytes.len());
-        // SAFETY: the caller vouches for it.
-        unsafe { &*self.segment.bytes.as_ptr().add(at).cast() }
-    }
-}
-
-/// Appends the first `len` of `bytes` to the `count` tokens, and returns their new number.
-#[inline(always)]
-fn put_literals<S: Isa>(isa: S, bytes: &[u8], len: usize, tokens: &mut [u32], count: usize) -> usize {
-    let (literal, room) = (isa.splat(Token::literal(0).0), &mut tokens[count..]);
-    // Most runs are shorter than a vector, so one is written without asking.
-    if len <= S::LANES && room.len() >= S::LANES {
-        (isa.load_u8(bytes) | literal).store(room);
-    } else {
-        room[..len].iter_mut().zip(bytes).for_each(|(token, &byte)| *token = Token::literal(byte).0);
-    }
-    count + len
 }

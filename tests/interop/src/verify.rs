@@ -109,7 +109,7 @@ impl Script {
             let is_allowed = match strategy {
                 Strategy::HuffmanOnly => false,
                 Strategy::Rle => distance == 1,
-                Strategy::Filtered => len >= 6,
+                Strategy::Filtered => len >= 6 || level.get() < 4,
                 _ => true,
             };
             assert!(is_allowed, "{token:?} at {at} under {strategy:?}: {self:?}");

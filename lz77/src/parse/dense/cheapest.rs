@@ -9,7 +9,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::parse::dense::step::Steps;
+use super::step::Steps;
 use crate::prices::{MEAN_BYTE_SHIFT, Prices, length_class};
 use crate::scratch::Aligned;
 use crate::vector::{Isa, MAX_LANES, Vector};

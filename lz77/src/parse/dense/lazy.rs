@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use crate::parse::dense::step::Steps;
+use super::step::Steps;
 use crate::prices::{ONE_BIT, Prices, length_class};
 use crate::vector::{Isa, Mask, Vector};
 

@@ -1,6 +1,157 @@
 //! The dense parsers, which decide at every position and so take the same time whatever the data.
+//!
+//! A usual matcher spends most of its time on mispredicted branches, and on loads that wait for one another. These run
+//! each stage over all positions of a segment, with hardly a branch, which is faster where matches are short.
 
-pub(crate) mod cheapest;
-pub(crate) mod lazy;
-pub(crate) mod pairs;
-pub(crate) mod step;
+mod cheapest;
+mod lazy;
+mod pairs;
+mod spread;
+mod step;
+
+use hyflate_cpu::Cpu;
+
+pub(crate) use self::cheapest::GRAIN;
+use crate::effort::{Choice, Dense, Density, Table};
+use crate::find::chains::Chains;
+use crate::find::index::Stretch;
+use crate::find::probe::{self, Merge, Probe};
+use crate::find::tables::Tables;
+use crate::memory::{AllocatorRef, OutOfMemory};
+use crate::parse::Parsed;
+use crate::prices::Model;
+use crate::scratch::Scratch;
+use crate::segment::Segment;
+use crate::token::Token;
+use crate::vector::Isa;
+
+/// The memory that only the dense parsers need.
+pub(crate) struct DenseParser {
+    tables: Tables,
+    /// A word for each position: what was found there.
+    found: Scratch,
+    /// Whatever else a stage needs for a while.
+    spare: Scratch,
+}
+
+/// What a segment is parsed with.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub(crate) cpu: Cpu,
+    pub(crate) effort: Dense,
+    /// The level's tables. Those of `effort` are the first of them.
+    pub(crate) all_tables: &'a [Table],
+    pub(crate) min_len: u32,
+    pub(crate) model: &'a Model,
+}
+
+impl DenseParser {
+    pub(crate) fn new_in(segment_len: usize, slot_count: usize, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        assert!(segment_len.is_multiple_of(GRAIN) && segment_len < probe::MAX_SEGMENT_LEN);
+        Ok(Self {
+            tables: Tables::new_in(slot_count, allocator)?,
+            found: Scratch::new_in(4 * segment_len, allocator)?,
+            spare: Scratch::new_in(4 * cheapest::scratch_len(segment_len), allocator)?,
+        })
+    }
+
+    pub(crate) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        Ok(Self {
+            tables: self.tables.try_clone_in(allocator)?,
+            found: Scratch::new_in(self.found.byte_len(), allocator)?,
+            spare: Scratch::new_in(self.spare.byte_len(), allocator)?,
+        })
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.tables.reset();
+    }
+
+    /// Parses `segment`, for which `chains` must be prepared. `tokens` is as long as it, rounded up to [`GRAIN`].
+    #[inline(never)]
+    pub(crate) fn parse<S: Isa>(
+        &mut self,
+        isa: S,
+        segment: &Segment<'_>,
+        settings: Settings<'_>,
+        chains: &mut Chains,
+        tokens: &mut [Token],
+    ) -> Parsed {
+        let (len, token_count) = if settings.effort.choice == Choice::Pairs {
+            let (keys, candidates) =
+                (self.found.words(segment.padded_count(2)), self.spare.halves(segment.padded_count(2)));
+            chains.first_links::<2>(segment, candidates);
+            Probe { merge: Merge::First, stride: 1, follows_back: false }.run::<S, 2>(isa, segment, candidates, keys);
+            pairs::parse(isa, segment, settings.model.prices(), settings.min_len, keys, Token::as_bits_mut(tokens))
+        } else {
+            spread::spread(isa, segment, self.find(isa, segment, settings, chains));
+            self.choose(isa, segment, settings, tokens)
+        };
+        Parsed { len, token_count }
+    }
+
+    /// Finds the best match at every position, in `found`.
+    fn find<S: Isa>(
+        &mut self,
+        isa: S,
+        segment: &Segment<'_>,
+        settings: Settings<'_>,
+        chains: &mut Chains,
+    ) -> &mut [u32] {
+        let Settings { cpu, effort, all_tables, .. } = settings;
+        let (keys, candidates) =
+            (self.found.words(segment.padded_count(1)), self.spare.halves(segment.padded_count(4) * 4));
+        let probe = Probe { merge: Merge::First, stride: 1, follows_back: effort.follows_back };
+        chains.first_links::<1>(segment, &mut candidates[..keys.len()]);
+        probe.run::<S, 1>(isa, segment, &candidates[..keys.len()], keys);
+        let search = |table: Table, stretch: Stretch<'_>, slots: &mut [u16]| {
+            let (every, quarter) = (keys.len(), segment.padded_count(4));
+            match table.density {
+                Density::EnterQuarter => stretch.look_up::<1, 4>(cpu, slots, &mut candidates[..every]),
+                Density::AskQuarter => {
+                    stretch.look_up::<4, 1>(cpu, slots, &mut candidates[..quarter]);
+                    return Probe { merge: Merge::Spaced, ..probe }.run::<S, 4>(
+                        isa,
+                        segment,
+                        &candidates[..quarter],
+                        keys,
+                    );
+                }
+            }
+            let probe = Probe { merge: Merge::Even, stride: table.density.stride(), ..probe };
+            probe.run::<S, 1>(isa, segment, &candidates[..every], keys);
+        };
+        self.tables.for_each(cpu, segment, (all_tables, effort.tables.len()), chains.key_len(), search);
+        keys
+    }
+
+    /// Chooses among the steps in `found`.
+    fn choose<S: Isa>(
+        &mut self,
+        isa: S,
+        segment: &Segment<'_>,
+        settings: Settings<'_>,
+        tokens: &mut [Token],
+    ) -> (usize, usize) {
+        let Settings { cpu, effort, min_len, model, .. } = settings;
+        let found = self.found.words(segment.len.next_multiple_of(GRAIN));
+        found[segment.padded_count(1)..].fill(0);
+        if let Choice::Cheapest { passes } = effort.choice {
+            let (costs, mut prices) = (self.spare.words(cheapest::scratch_len(found.len())), model.prices().clone());
+            // A pass uses up the steps, so all but the last work on a copy.
+            for _ in 1..passes {
+                let steps = Token::as_bits_mut(&mut tokens[..found.len()]);
+                steps.copy_from_slice(found);
+                cheapest::choose(isa, &prices, min_len, steps, costs);
+                let (len, token_count) = step::walk(isa, steps, segment.len);
+                prices = model.prices_after(cpu, &tokens[..token_count], len as u32);
+            }
+            cheapest::choose(isa, &prices, min_len, found, costs);
+        } else {
+            lazy::choose(isa, model.prices(), min_len, &mut found[..segment.padded_count(1)]);
+        }
+        let (len, token_count) = step::walk(isa, found, segment.len);
+        Token::as_bits_mut(&mut tokens[..token_count]).copy_from_slice(&found[..token_count]);
+        (len, token_count)
+    }
+}

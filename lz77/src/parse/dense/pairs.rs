@@ -12,10 +12,10 @@
 
 #![forbid(unsafe_code)]
 
+use super::lazy::{beats_next, worth};
+use super::spread::{backwards, best_so_far, unpack};
+use super::step::Steps;
 use crate::find::probe::BACK_MASK;
-use crate::find::spread::{backwards, best_so_far, unpack};
-use crate::parse::dense::lazy::{beats_next, worth};
-use crate::parse::dense::step::Steps;
 use crate::prices::{ONE_BIT, Prices};
 use crate::segment::Segment;
 use crate::token::Token;

@@ -6,8 +6,8 @@
 
 #![forbid(unsafe_code)]
 
+use super::step::Steps;
 use crate::find::probe::{BACK_MASK, END_SHIFT, SOURCE_MASK, SOURCE_SHIFT};
-use crate::parse::dense::step::Steps;
 use crate::segment::{MAX_DISTANCE, Segment};
 use crate::token::MAX_MATCH;
 use crate::vector::{Isa, Vector};

@@ -1,4 +1,4 @@
-//! What the parsers expect each symbol to cost, from the symbols of the segments before.
+//! The price of each symbol: under the fixed codes, under ideal codes for some counts, or by a guess.
 
 #![forbid(unsafe_code)]
 
@@ -6,7 +6,9 @@ use core::array::from_fn;
 
 use crate::Histogram;
 use crate::histogram::{LOG_FRACTION_BITS, log2};
-use crate::token::{DISTANCE_EXTRA_BITS, END_OF_BLOCK, LENGTH_EXTRA_BITS, MAX_MATCH, MIN_MATCH, length_symbol};
+use crate::token::{
+    DISTANCE_EXTRA_BITS, END_OF_BLOCK, LENGTH_EXTRA_BITS, MAX_MATCH, MIN_MATCH, distance_symbol, length_symbol,
+};
 use crate::vector::{Isa, Vector};
 
 /// Prices are in eighths of a bit.
@@ -58,13 +60,73 @@ pub(crate) struct Prices {
     pub(crate) mean_byte: u32,
     /// What a literal would cost if there were no matches: at least one bit.
     pub(crate) entropy: u32,
-    /// How many of 256 bytes are literals.
-    pub(crate) literal_share: u32,
-    /// Whether these are a guess, from bytes that are not text.
+    /// Whether the literals are not those of text.
     pub(crate) looks_binary: bool,
 }
 
 impl Prices {
+    pub(super) const ZERO: Self = Self {
+        literal: [0; _],
+        length: [0; _],
+        shorter: [0; _],
+        distance: [0; _],
+        mean_literal: 0,
+        mean_byte: 0,
+        entropy: 0,
+        looks_binary: false,
+    };
+
+    /// The price of a match's length. Any longer than [`MAX_MATCH`] counts as that.
+    #[inline(always)]
+    pub(crate) fn of_length(&self, len: usize) -> u32 {
+        self.length[len.min((len + CLASS_OFFSET as usize) >> 5).min(31)].into()
+    }
+
+    /// The price of a match's distance.
+    #[inline(always)]
+    pub(crate) fn of_distance(&self, distance: usize) -> u32 {
+        self.distance[distance_symbol(distance) % 32].into()
+    }
+
+    /// What the first `len` bytes of `word`, from the lowest, cost as literals. More than it has cost the mean.
+    #[inline(always)]
+    pub(crate) fn of_literals(&self, mut word: u64, len: usize) -> u32 {
+        if len > size_of::<u64>() {
+            return len as u32 * self.mean_literal;
+        }
+        let mut price = 0;
+        for _ in 0..len {
+            price += u32::from(self.literal[usize::from(word as u8)]);
+            word >>= 8;
+        }
+        price
+    }
+
+    /// The prices in a short block. Most of its literals occur only once or twice, and must pay for their place in
+    /// the header too.
+    pub(super) fn in_short_block(mut self) -> Self {
+        const SURCHARGE: u8 = 3 * ONE_BIT as u8 / 2;
+        self.literal.iter_mut().for_each(|price| *price += SURCHARGE);
+        Self { mean_literal: self.mean_literal + u32::from(SURCHARGE), ..self }
+    }
+
+    /// What they mean for a parser that takes no match shorter than `min_len`.
+    pub(crate) fn thresholds(&self, min_len: u8) -> Thresholds {
+        /// Less than most matches cost, since one that is swallowed makes the other longer and dearer.
+        const USUAL_MATCH_PRICE: u32 = 15 * ONE_BIT;
+        let literal = self.mean_literal;
+        let mut paying_lens = [0; 16];
+        for (power, paying_len) in paying_lens.iter_mut().enumerate() {
+            // The two symbols of the distances from 2^power on.
+            let symbol = (2 * power).min(28);
+            let price = (u32::from(self.distance[symbol]) + u32::from(self.distance[symbol + 1])) / 2;
+            let least = ((price + 2 * ONE_BIT) / literal).clamp(min_len.into(), EXACT_LENGTHS - 1);
+            let pays = |&len: &u32| u32::from(self.length[len as usize]) + price < len * literal;
+            *paying_len = (least..EXACT_LENGTHS).find(pays).unwrap_or(EXACT_LENGTHS) as u8;
+        }
+        Thresholds { paying_lens, min_len, max_leftover: (USUAL_MATCH_PRICE / literal) as u8 }
+    }
+
     /// The prices under the fixed codes of RFC 1951, section 3.2.6.
     pub(crate) fn fixed() -> Self {
         let litlen = from_fn(|symbol| match symbol {
@@ -75,24 +137,28 @@ impl Prices {
         Self::new(&litlen, &[5 * ONE_BIT as u8; 32], 8 * ONE_BIT, (4 * ONE_BIT) << MEAN_BYTE_SHIFT)
     }
 
-    /// A guess for the start of a stream, from how varied its first bytes are. It serves the lazy parser only.
+    /// A guess for the start of a stream, from a sample of its bytes.
     #[inline(always)]
-    pub(crate) fn guess(bytes: &[u8]) -> Self {
-        const SAMPLE_LEN: usize = 256;
+    pub(super) fn guess(bytes: &[u8]) -> Self {
+        const SAMPLE_LEN: usize = 512;
         /// What the symbol of a length, or of a distance, typically costs.
         const SYMBOL_PRICE: u8 = 4 * ONE_BIT as u8;
-        let mut counts = [0u32; 256];
+        let mut counts = [0u32; 288];
         let step = (bytes.len() / SAMPLE_LEN).max(1) | 1;
         let total = bytes.iter().step_by(step).map(|&byte| counts[usize::from(byte)] += 1).count() as u32;
-        // It takes about a bit to say that a token is a literal at all.
-        let mean_literal = mean(&counts, &symbol_prices(&counts, total)) + ONE_BIT;
-        let prices = Self::new(&[SYMBOL_PRICE; 288], &[SYMBOL_PRICE; 32], mean_literal, 0);
+        // It takes some of a bit to say that a token is a literal at all.
+        let mut litlen = symbol_prices(&counts, total + total / 2);
+        litlen[END_OF_BLOCK..].fill(SYMBOL_PRICE);
+        // Prices follow the parse, so one that starts by refusing the matches of common bytes would go on refusing them.
+        let mean_literal = mean(&counts, &litlen).max(SYMBOL_PRICE.into());
+        litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price = (*price).max(mean_literal as u8));
+        let prices = Self::new(&litlen, &[SYMBOL_PRICE; 32], mean_literal, 0);
         Self { looks_binary: looks_binary(&counts), ..prices }
     }
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
     #[inline(always)]
-    fn learn(counts: &Histogram, len: u32) -> Self {
+    pub(super) fn learn(counts: &Histogram, len: u32) -> Self {
         let literal_counts = &counts.litlen[..END_OF_BLOCK];
         let (literals, matches): (u32, u32) = (literal_counts.iter().sum(), counts.distance.iter().sum());
         let mut litlen = symbol_prices(&counts.litlen, literals + matches);
@@ -107,8 +173,11 @@ impl Prices {
         let surcharge = ONE_BIT >> ((entropy + ONE_BIT / 2) / ONE_BIT).min(4);
         litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price += surcharge as u8);
         let mean_literal = mean_literal + surcharge;
-        let literal_share = (literals << 8) / len.max(1);
-        Self { entropy, literal_share, ..Self::new(&litlen, &distance, mean_literal, mean_byte) }
+        Self {
+            entropy,
+            looks_binary: looks_binary(literal_counts),
+            ..Self::new(&litlen, &distance, mean_literal, mean_byte)
+        }
     }
 
     #[inline(always)]
@@ -121,7 +190,6 @@ impl Prices {
             mean_literal,
             mean_byte,
             entropy: mean_literal,
-            literal_share: 0,
             looks_binary: false,
         };
         for class in 0..32 {
@@ -137,82 +205,22 @@ impl Prices {
     }
 }
 
-/// Once recent symbols cover this many bytes, they count half,
-const HALF_LIFE: u32 = 8192;
-/// unless they are fewer than this. Then prices would follow chance, and the parse would follow the prices.
-const ENOUGH_TOKENS: u32 = 4096;
-/// After this many bytes they count half however few they are.
-const MAX_HALF_LIFE: u32 = 1 << 18;
-
-/// The symbols of recent segments, older ones counting for less.
-#[derive(Clone)]
-pub(crate) struct Recent {
-    counts: Histogram,
-    /// The bytes that they cover. If there are none, `counts` is stale.
-    len: u32,
+/// Prices as a few lengths, for a parser that has no time to add them up.
+#[derive(Clone, Copy)]
+pub(crate) struct Thresholds {
+    /// For each power of two, the least length at which a match from that far back is cheaper than its literals.
+    paying_lens: [u8; 16],
+    /// No match is shorter.
+    pub(crate) min_len: u8,
+    /// The most literals that are cheaper than a usual match.
+    pub(crate) max_leftover: u8,
 }
 
-impl Recent {
-    pub(crate) const EMPTY: Self = Self { counts: Histogram::EMPTY, len: 0 };
-
-    pub(crate) fn clear(&mut self) {
-        self.len = 0;
-    }
-
-    /// Whether they cover enough to say what kind of data this is.
-    pub(crate) fn is_telling(&self) -> bool {
-        self.len >= HALF_LIFE / 2
-    }
-
-    /// Whether skimming would be faster than work at every position. A change has a cost, so `is_skimming` tips it.
+impl Thresholds {
+    /// The least length at which a match at `distance` is cheaper than its literals.
     #[inline(always)]
-    pub(crate) fn favours_skimming(&self, is_skimming: bool) -> bool {
-        /// Skimming takes as long for a match as the others do for this many bytes, and for a literal as for one.
-        const MATCH_COST: u32 = 21;
-        /// With fewer than one match in this many bytes, it passes over most literals.
-        const RARE: u32 = 128;
-        let literals: u32 = self.counts.litlen[..END_OF_BLOCK].iter().sum();
-        let matches: u32 = self.counts.distance.iter().sum();
-        let len = self.len + if is_skimming { self.len / 4 } else { 0 };
-        self.is_telling() && (matches * MATCH_COST + literals < len || matches * RARE < len)
-    }
-
-    /// Whether matches of three bytes cover much of the data.
-    pub(crate) fn rests_on_shortest_matches(&self) -> bool {
-        /// In hundredths. Machine code stays below this.
-        const SHARE: u32 = 20;
-        self.len > 0 && self.counts.litlen[length_symbol(MIN_MATCH)] * MIN_MATCH as u32 * 100 > SHARE * self.len
-    }
-
-    /// Adds the symbols of a segment of `len` bytes.
-    #[inline(always)]
-    pub(crate) fn add(&mut self, counts: &Histogram, len: u32) {
-        if self.len == 0 {
-            self.counts.clone_from(counts);
-        } else {
-            let is_enough = self.len >= MAX_HALF_LIFE || self.counts.litlen.iter().sum::<u32>() >= ENOUGH_TOKENS;
-            if self.len >= HALF_LIFE && is_enough {
-                self.counts.halve();
-                self.len /= 2;
-            }
-            self.counts.add(counts);
-        }
-        self.len += len;
-    }
-
-    /// The prices that they lead to, if there are any.
-    #[inline(always)]
-    pub(crate) fn prices(&self) -> Option<Prices> {
-        if self.len > 0 { Some(Prices::learn(&self.counts, self.len)) } else { None }
-    }
-
-    /// The prices that they lead to together with `trial`, which covers `len` bytes and is used up.
-    #[inline(always)]
-    pub(crate) fn prices_with(&self, trial: &mut Histogram, len: u32) -> Prices {
-        if self.len > 0 {
-            trial.add(&self.counts);
-        }
-        Prices::learn(trial, len + self.len)
+    pub(crate) fn paying_len(&self, distance: usize) -> usize {
+        self.paying_lens[(distance as u32 | 1).ilog2() as usize % 16].into()
     }
 }
 
@@ -236,9 +244,10 @@ fn mean(counts: &[u32], prices: &[u8]) -> u32 {
     (total + 8 * ONE_BIT) / (counts.iter().sum::<u32>() + 1)
 }
 
-/// Text uses hardly any control characters, and binary data many.
+/// Text uses hardly any control characters, nor the bytes that UTF-8 leaves out. Binary data uses many.
 #[inline(always)]
 fn looks_binary(byte_counts: &[u32]) -> bool {
     const TEXT_CONTROLS: u32 = 3;
-    byte_counts[1..9].iter().chain(&byte_counts[14..32]).map(|&count| count.min(1)).sum::<u32>() > TEXT_CONTROLS
+    let used = |counts: &[u32]| counts.iter().map(|&count| count.min(1)).sum::<u32>();
+    used(&byte_counts[..9]) + used(&byte_counts[14..32]) + used(&byte_counts[0xf5..0x100]) > TEXT_CONTROLS
 }

@@ -1,0 +1,216 @@
+//! Picks each segment's key length and parser.
+//!
+//! The choice is a function of a few figures about the input so far, which rest on its bytes, its flushes and nothing
+//! else. So it is the same on every machine, and for any split of the input. It follows the data one segment late;
+//! every parser bounds its own work, so data that keeps changing its kind costs little.
+
+#![forbid(unsafe_code)]
+
+use crate::effort::{Choice, Dense, Effort, Precision, Sparse};
+use crate::prices::{Codes, Figures, ONE_BIT};
+use crate::token::MIN_MATCH;
+
+/// What is known of a segment before it is parsed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Situation {
+    pub(crate) offset: u64,
+    /// The bytes before it that matches may copy.
+    pub(crate) history: usize,
+    pub(crate) len: usize,
+    /// The bytes from its start to a flush or the end of the stream, if one is that near.
+    pub(crate) message_len: Option<usize>,
+    pub(crate) codes: Codes,
+    /// Whether the literals are not those of text.
+    pub(crate) looks_binary: bool,
+    /// The depth that the sparse parser has found to be of use.
+    pub(crate) depth: usize,
+    /// Whether there is the memory for the dense parsers, and for skimming.
+    pub(crate) allows_dense: bool,
+    pub(crate) allows_skimming: bool,
+    /// `None` until enough has been parsed to tell what kind of data this is.
+    pub(crate) figures: Option<Figures>,
+}
+
+/// How a segment is parsed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parser {
+    /// Its precision is [`Precision::Never`] or [`Precision::Always`].
+    Sparse(Sparse),
+    Dense(Dense),
+    Skim,
+}
+
+/// The choices for one segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Plan {
+    pub(crate) parser: Parser,
+    pub(crate) key_len: u8,
+    /// The key length stays as it is before this offset.
+    settled_until: u64,
+}
+
+/// A shorter segment does not repay the set-up of any parser but the sparse one.
+const MIN_BULK_LEN: usize = 2048;
+/// Less input than this before a flush is a message,
+const MESSAGE_LEN: usize = 3072;
+/// and less than this a short one, whose literals are so dear that every match pays.
+const SHORT_MESSAGE_LEN: usize = 640;
+
+/// The plan for a segment, given that of the one before.
+pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>) -> Plan {
+    /// A new key length enters the history again, so the next waits for this many times as much input.
+    const SETTLING: u64 = 2;
+    let (key_len, settled_until) = match before {
+        Some(plan) if situation.offset < plan.settled_until => (plan.key_len, plan.settled_until),
+        _ => {
+            let key_len = key_len(effort, situation, before).max(effort.min_len);
+            let has_changed = before.is_some_and(|plan| plan.key_len != key_len);
+            (key_len, if has_changed { situation.offset + SETTLING * situation.history as u64 } else { 0 })
+        }
+    };
+    let (figures, before) =
+        (situation.figures.filter(|_| situation.len >= MIN_BULK_LEN), before.map(|plan| plan.parser));
+    let parser = match figures {
+        Some(figures) if effort.skims && situation.allows_skimming && favours_skimming(figures, before) => Parser::Skim,
+        Some(figures) if situation.allows_dense && favours_dense(effort, figures, key_len, before) => {
+            Parser::Dense(dense(effort.dense, situation, figures, key_len))
+        }
+        _ => Parser::Sparse(sparse(effort.sparse, situation, key_len)),
+    };
+    Plan { parser, key_len, settled_until }
+}
+
+/// Whether skimming would be faster than work at every position. A change has a cost, so the parser in use tips it.
+fn favours_skimming(figures: Figures, before: Option<Parser>) -> bool {
+    /// Skimming takes as long for a match as the others do for this many bytes, and for a literal as for one.
+    const MATCH_COST: u32 = 15;
+    /// With fewer than one match in this many bytes, it passes over most literals.
+    const RARE: u32 = 128;
+    let len = figures.len + if before == Some(Parser::Skim) { figures.len / 4 } else { 0 };
+    figures.matches * MATCH_COST + figures.literals < len || figures.matches * RARE < len
+}
+
+/// Whether the sparse parser would take longer than a dense one, which counts as one unit for each byte.
+fn favours_dense(effort: &Effort, figures: Figures, key_len: u8, before: Option<Parser>) -> bool {
+    /// With no more bits in a key than this, chance gives most literals a candidate, and so a search.
+    const CROWDED_KEY_BITS: u32 = 17;
+    let is_crowded = figures.entropy * u32::from(key_len) < CROWDED_KEY_BITS * ONE_BIT;
+    // The first literals after a match often have a candidate that does not pay. Those in a long run have none.
+    let searched = if is_crowded { 2 * figures.literals } else { figures.literals.min(8 * figures.matches) };
+    let literal_cost = searched * 2 + figures.literals / 4;
+    let len = figures.len - if matches!(before, Some(Parser::Dense(_))) { figures.len / 8 } else { 0 };
+    figures.matches * u32::from(effort.dense.max_spacing) + literal_cost > len
+}
+
+/// The level's dense parser, fitted to the data.
+fn dense(effort: Dense, situation: &Situation, figures: Figures, key_len: u8) -> Dense {
+    /// Pairs miss a match of three bytes at an odd position, and some arrays of numbers have no other. Only a look at
+    /// every position can tell, so one segment in this many gets that,
+    const TRIAL_SPACING: u64 = 32;
+    /// and so do the next for as long as such matches cover one byte in this many. Machine code stays below it.
+    const SHORTEST_SHARE: u32 = 6;
+    let is_trial = (situation.offset / situation.len as u64).is_multiple_of(TRIAL_SPACING);
+    let rests_on_shortest =
+        figures.matches * figures.short_shares[0] / 256 * MIN_MATCH as u32 * SHORTEST_SHARE > figures.len;
+    if effort.choice == Choice::Pairs && usize::from(key_len) == MIN_MATCH && (is_trial || rests_on_shortest) {
+        return Dense { choice: Choice::Cheapest { passes: 1 }, ..effort };
+    }
+    // Where many bytes stay literals, few keys occur so often that a third table finds more. Where hardly any do,
+    // each key has occurred so often that the latest place is seldom the best.
+    let table_count = match () {
+        _ if figures.literals * 6 > figures.len => 1,
+        _ if figures.literals * 2 < figures.matches => usize::MAX,
+        _ => effort.usual_table_count.into(),
+    };
+    Dense { tables: &effort.tables[..effort.tables.len().min(table_count)], ..effort }
+}
+
+/// The level's sparse parser, fitted to the data.
+fn sparse(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
+    // Writing a message takes longer than parsing it, so a thorough search adds little. The shortest have keys of three
+    // bytes, and so long chains.
+    let Sparse { first_depth, late_wins, pace, .. } = effort;
+    let precise = Sparse { precision: Precision::Always, late_wins: late_wins.div_ceil(2), ..effort };
+    match situation.message_len {
+        Some(..SHORT_MESSAGE_LEN) => {
+            Sparse { first_depth: 2 * first_depth, late_wins: late_wins.div_ceil(4), pace: 8 * pace, ..precise }
+        }
+        Some(..MESSAGE_LEN) => Sparse { pace: 2 * pace, ..precise },
+        // With hardly a literal, everything matches somewhere, and all the gain lies in choosing well.
+        _ if effort.precision != Precision::Never
+            && situation.figures.is_some_and(|figures| figures.literals * 6 < figures.matches) =>
+        {
+            Sparse { late_wins: 0, pace: 3 * pace, ..precise }
+        }
+        _ if needs_precision(effort.precision, situation, key_len) => precise,
+        _ => Sparse { precision: Precision::Never, ..effort },
+    }
+}
+
+/// Whether the quick search would lose much. It does where matches are so short that they only just pay, so long
+/// that it cannot tell them apart, or so alike that the best lies deep.
+fn needs_precision(precision: Precision, situation: &Situation, key_len: u8) -> bool {
+    match (precision, situation.figures) {
+        (Precision::Never, _) => false,
+        (Precision::Always, _) | (_, None) => true,
+        (Precision::Outside { min_spacing, max_spacing, max_depth }, Some(Figures { len, matches, .. })) => {
+            let spacing = len / matches.max(1);
+            // Binary records and pixels have a few distances that are far cheaper than the rest.
+            let min_spacing =
+                if situation.looks_binary && usize::from(key_len) == MIN_MATCH { 4 * min_spacing } else { min_spacing };
+            spacing < min_spacing.into() || spacing > max_spacing.into() || situation.depth > max_depth.into()
+        }
+    }
+}
+
+/// The key length for the chains. One that is too short costs a few percent, and one that is too long up to twenty.
+fn key_len(effort: &Effort, situation: &Situation, before: Option<Plan>) -> u8 {
+    const SHORTEST: u8 = MIN_MATCH as u8;
+    const USUAL: u8 = 4;
+    /// Binary data keeps the shortest key while this many of 256 matches are that short,
+    const KEEPS_SHORTEST: u32 = 10;
+    /// and goes back to it when this many have four bytes.
+    const WANTS_SHORTEST: u32 = 77;
+    /// Under the fixed codes the same holds for this many, in any data.
+    const MOST: u32 = 160;
+    let was_dense = before.is_some_and(|plan| matches!(plan.parser, Parser::Dense(_)));
+    let before = before.map(|plan| plan.key_len);
+    if situation.codes == Codes::Fixed {
+        // Every match pays, but a dense parser has so few candidates that the shortest would crowd out the others.
+        let few_are_shortest = |Figures { short_shares: [threes, fours], .. }| match before {
+            Some(SHORTEST) => threes < 2 * MOST / 3,
+            _ => fours < MOST,
+        };
+        return if was_dense && situation.figures.is_some_and(few_are_shortest) { USUAL } else { SHORTEST };
+    }
+    let current =
+        before.unwrap_or(if situation.looks_binary || situation.codes == Codes::Short { SHORTEST } else { USUAL });
+    let Some(figures) = situation.figures else { return current };
+    let by_entropy = key_len_by_entropy(effort.key_bits, figures, current);
+    // Fields and pixels repeat close by, where a match is cheap, however cheap their bytes are as literals.
+    let [threes, fours] = figures.short_shares;
+    let wants_shortest = threes >= KEEPS_SHORTEST
+        || (current > SHORTEST && fours >= if by_entropy == SHORTEST { WANTS_SHORTEST / 3 } else { WANTS_SHORTEST });
+    match situation.looks_binary {
+        true if wants_shortest => SHORTEST,
+        true if figures.entropy >= 3 * ONE_BIT => USUAL,
+        _ => by_entropy,
+    }
+}
+
+/// The length of a key that would cost about `key_bits` as literals, unless that is close to the `current` one.
+fn key_len_by_entropy(key_bits: u8, figures: Figures, current: u8) -> u8 {
+    const LONGEST: u32 = 12;
+    /// The ideal length must pass the middle between two whole ones by this many 256ths of itself.
+    const HYSTERESIS: u32 = 16;
+    /// If nothing matches, the ideal length is this many 256ths less.
+    const SPARSE_CUT: u32 = 80;
+    // Where few bytes match, shorter keys crowd out nothing, and may find what longer ones cannot.
+    let literal_share = (figures.literals << 8) / figures.len;
+    let scale = 256 - literal_share.pow(2) * SPARSE_CUT / 65_536;
+    let ideal = u32::from(key_bits) * ONE_BIT * scale / figures.entropy;
+    match ideal.abs_diff(u32::from(current) * 256) > 128 + ideal * HYSTERESIS / 256 {
+        true => ((ideal + 128) / 256).clamp(MIN_MATCH as u32, LONGEST) as u8,
+        false => current,
+    }
+}
