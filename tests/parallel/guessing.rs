@@ -156,6 +156,21 @@ fn a_long_file_is_guessed_at_with_the_real_lengths() {
 }
 
 #[test]
+fn guesses_that_run_out_of_room_leave_the_rest_to_others() {
+    let (dense, sparse) = (text(9, 30 * KIB), text(9, 3000).repeat(200));
+    let file = gzip(&[&dense[..], &sparse].concat().repeat(10));
+    for (count, stretch_len) in [(2, 600), (3, 1500), (8, 1000), (8, 4000)] {
+        assert!(assert_as_one_thread(&file, ANY, guessing(count, stretch_len), MIB) > 0);
+    }
+    let (dense, sparse) =
+        (text(9, 2 * MIB), drifting_rows(MIB).chunks(3000).flat_map(|row| row.repeat(12)).collect::<Vec<_>>());
+    let file = peer_gzip(&[&dense[..], &sparse].concat().repeat(3));
+    for options in [threads(2), threads(8), threads(2).guessing(Guessing::Everywhere)] {
+        assert_as_one_thread(&file, ANY, options, MIB);
+    }
+}
+
+#[test]
 fn thousands_of_short_runs_all_end() {
     let file = [gzip(&text(8, 6000)), gzip(b"more")].concat();
     for round in 0..2000 {

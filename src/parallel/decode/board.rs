@@ -6,6 +6,7 @@ use alloc::sync::Arc;
 use core::mem;
 use core::ops::Range;
 
+use super::attempts::{Attempt, Attempts};
 use super::buffers::{Pace, Spares, Yield};
 use super::guess::{Guess, MAX_GUESS_MEMORY, Order};
 use super::input::Input;
@@ -27,12 +28,6 @@ pub(super) const MEMORY_PER_THREAD: usize = 3 * (MAX_GUESS_MEMORY + 2 * MAX_STRE
 pub(super) const SHARED_MEMORY: usize = BASE_QUEUE_LEN * Pace::TOGETHER.piece_len + MAX_GUESS_MEMORY + (10 << 20);
 /// The slabs that are read ahead of the lead, and past the end of a stretch.
 const SLABS_AHEAD: u64 = 4;
-
-enum Attempt {
-    Searching,
-    Decoding(Seam),
-    Done(Option<Guess>),
-}
 
 /// A place in the queue of output.
 enum Slot {
@@ -74,8 +69,7 @@ pub(super) struct Board {
     /// Whether there was no memory to resolve a piece into.
     pub(super) has_lost_output: bool,
     plan: Plan,
-    /// The guesses that the lead has yet to reach, in order.
-    attempts: VecDeque<(Range<u64>, Attempt)>,
+    attempts: Attempts,
     queue: VecDeque<Slot>,
     /// The slots that have left the queue.
     delivered: u64,
@@ -100,7 +94,7 @@ impl Board {
             verdict: None,
             has_lost_output: false,
             plan: Plan::new(guessing, at),
-            attempts: VecDeque::new(),
+            attempts: Attempts::default(),
             queue: VecDeque::new(),
             delivered: 0,
             spare: Spares::default(),
@@ -158,7 +152,7 @@ impl Board {
         if self.threads == 1 || self.format.is_none() || self.options.window_bits != Some(WindowBits::MAX) {
             return None;
         }
-        let stretch = self.plan.next_stretch(self.attempts.iter().map(|(range, _)| range.end - range.start).sum())?;
+        let stretch = self.plan.next_stretch(self.attempts.covered_len())?;
         (stretch.start - self.lead_offset <= (self.max_attempts() as u64 + 1) * MAX_STRETCH_LEN).then_some(stretch)
     }
 
@@ -169,20 +163,25 @@ impl Board {
     fn stretch_to_guess(&self) -> Option<Range<u64>> {
         // While the caller is the slower one, the lead alone keeps up with it, and at less cost.
         let is_needed = self.ready_count() <= self.max_queue_len() / 2 || !self.plan.is_adaptive();
-        if self.verdict.is_some() || self.attempts.len() >= self.max_attempts() || !is_needed {
+        if self.verdict.is_some() || !is_needed {
             return None;
+        }
+        let has_room = self.attempts.started_count() < self.max_attempts();
+        if let Some(planned) = self.attempts.first_planned() {
+            // The lead needs it sooner than a later guess, whose memory it can therefore have.
+            return (has_room || self.attempts.last_done_after(planned.start).is_some()).then_some(planned);
         }
         // A guess never waits for input, and needs some past its stretch to end its last block.
         let is_at_hand = |stretch: &Range<u64>| match self.input.has_ended {
             true => stretch.start + (stretch.end - stretch.start) / 4 < self.input.end,
             false => stretch.end + self.pace.slab_len as u64 <= self.input.end,
         };
-        self.next_stretch().filter(is_at_hand)
+        self.next_stretch().filter(|stretch| has_room && is_at_hand(stretch))
     }
 
     fn lead_move(&self) -> Option<Move> {
         let lead = self.lead.as_ref().filter(|_| self.verdict.is_none() && self.queue.len() < self.max_queue_len())?;
-        let next = match self.attempts.front() {
+        let next = match self.attempts.first() {
             Some((_, Attempt::Done(Some(guess)))) if lead.seam() == Some(guess.start) => return Some(Move::Adopt),
             Some((_, Attempt::Done(Some(guess)))) => guess.start.bit,
             Some((_, Attempt::Decoding(start))) => start.bit,
@@ -209,8 +208,8 @@ impl Board {
 
     fn start_lead(&mut self) -> Option<Task> {
         match self.lead_move()? {
-            Move::Adopt => match self.attempts.pop_front()? {
-                (_, Attempt::Done(Some(guess))) => Some(Task::Adopt(self.lead.take()?, guess)),
+            Move::Adopt => match self.attempts.take_first()? {
+                Attempt::Done(Some(guess)) => Some(Task::Adopt(self.lead.take()?, guess)),
                 _ => None,
             },
             Move::Decode(bit) => {
@@ -231,7 +230,12 @@ impl Board {
     fn start_guess(&mut self) -> Option<Task> {
         let (stretch, format) = (self.stretch_to_guess()?, self.format?);
         self.plan.assign(&stretch);
-        self.attempts.push_back((stretch.clone(), Attempt::Searching));
+        let is_full = self.attempts.started_count() >= self.max_attempts();
+        if let Some(later) = self.attempts.last_done_after(stretch.start).filter(|_| is_full) {
+            let result = self.attempts.postpone(later);
+            self.discard(result);
+        }
+        self.attempts.set(stretch.clone(), Attempt::Searching);
         let wanted = Wanted { blocks: !self.plan.has_short_members(), members: format == Format::Gzip };
         let (options, detail, piece_len) = (self.options, self.detail, self.pace.piece_len);
         Some(Task::Guess(Order { stretch, wanted, format, options, detail, piece_len }))
@@ -294,48 +298,51 @@ impl Board {
 
     /// Whether the guess for `stretch` is still wanted.
     pub(super) fn wants(&self, stretch: &Range<u64>) -> bool {
-        self.attempts.iter().any(|(range, _)| range == stretch)
+        self.attempts.has(stretch)
     }
 
+    /// For a guess that is wanted.
     pub(super) fn announce(&mut self, stretch: &Range<u64>, start: Seam) {
-        self.update_attempt(stretch, Attempt::Decoding(start));
+        self.attempts.set(stretch.clone(), Attempt::Decoding(start));
+        self.drop_missed();
     }
 
     pub(super) fn end_guess(&mut self, stretch: &Range<u64>, guess: Option<Guess>) {
-        self.update_attempt(stretch, Attempt::Done(guess));
-    }
-
-    fn update_attempt(&mut self, stretch: &Range<u64>, new: Attempt) {
-        match self.attempts.iter_mut().find(|(range, _)| range == stretch) {
-            Some((_, attempt)) => *attempt = new,
-            None => self.discard(new),
+        if !self.wants(stretch) {
+            return self.discard(Attempt::Done(guess));
         }
+        // Where the data expands far more than was expected, the guess has run out of room.
+        let done = stretch.start..guess.as_ref().map_or(stretch.end, |guess| guess.end().min(stretch.end));
+        self.plan.divide_rest(&done, stretch.end).for_each(|rest| self.attempts.set(rest, Attempt::Planned));
+        self.attempts.set(done, Attempt::Done(guess));
         self.drop_missed();
     }
 
     /// Drops the guesses that have failed, or that the lead has passed.
     fn drop_missed(&mut self) {
-        while let (Some(lead), Some((stretch, attempt))) = (&self.lead, self.attempts.front()) {
+        while let (Some(lead), Some((stretch, attempt))) = (&self.lead, self.attempts.first()) {
             let has_passed = |start: Seam| match lead.seam() {
                 Some(seam) => seam.bit >= start.bit && seam != start,
                 // The decoder holds up to a word of bits that it has not used.
                 None => self.lead_offset > start.bit / 8 + 8,
             };
             let is_missed = match attempt {
-                Attempt::Searching if self.plan.is_adaptive() => self.lead_offset >= stretch.start,
-                Attempt::Searching => self.lead_offset > stretch.end,
+                Attempt::Planned | Attempt::Searching if self.plan.is_adaptive() => self.lead_offset >= stretch.start,
+                Attempt::Planned | Attempt::Searching => self.lead_offset > stretch.end,
                 Attempt::Decoding(start) | Attempt::Done(Some(Guess { start, .. })) => has_passed(*start),
                 Attempt::Done(None) => true,
             };
-            let Some((_, attempt)) = is_missed.then(|| self.attempts.pop_front()).flatten() else { break };
+            let Some(attempt) = is_missed.then(|| self.attempts.take_first()).flatten() else { break };
+            if !matches!(attempt, Attempt::Planned) {
+                self.plan.note_miss();
+            }
             self.discard(attempt);
-            self.plan.note_miss();
         }
     }
 
     fn conclude(&mut self, verdict: Result<(), DecompressError>) {
         self.verdict.get_or_insert(verdict);
-        self.attempts.clear();
+        self.attempts = Attempts::default();
     }
 
     fn discard(&mut self, attempt: Attempt) {

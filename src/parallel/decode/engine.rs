@@ -84,7 +84,7 @@ impl Engine {
             return false;
         }
         let count = match self.options.thread_count() {
-            1 => 1,
+            wanted if wanted == 1 || is_forced => wanted,
             wanted => memory::affordable_threads(wanted, SHARED_MEMORY, MEMORY_PER_THREAD),
         };
         self.max_workers = Some(if count > 1 { count } else { 0 });

@@ -113,6 +113,11 @@ impl Guess {
         (memory > 0).then_some(())
     }
 
+    /// Where it has got to in the input.
+    pub(super) fn end(&self) -> u64 {
+        self.members.offsets().compressed
+    }
+
     /// Moves `lead`, which stands at the start of the guess, to its end, and returns what the markers stand for.
     ///
     /// Returns `None`, with the lead unmoved, if decoding on from it would not have given the same.

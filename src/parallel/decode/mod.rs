@@ -19,11 +19,13 @@
 //! | `buffers` | Their sizes, and their reuse |
 //! | `guess` | Making a guess, and adopting it |
 //! | `plan` | Where to guess, and whether |
+//! | `attempts` | The guesses that the lead has yet to reach |
 //! | `board` | The state that the threads share, and which task comes next |
 //! | `crew` | The threads that do the tasks and the reading, and their waits |
 //! | `engine` | The caller's side: output in order, with checksums verified |
 //! | `reader` | The public `Read` on top |
 
+mod attempts;
 mod board;
 mod buffers;
 mod crew;

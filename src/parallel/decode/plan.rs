@@ -94,7 +94,16 @@ impl Plan {
     }
 
     pub(super) fn assign(&mut self, stretch: &Range<u64>) {
-        self.frontier = stretch.end;
+        self.frontier = self.frontier.max(stretch.end);
+    }
+
+    /// Stretches for the input up to `end`, which a guess was to cover when it stopped at the end of `done`.
+    pub(super) fn divide_rest(&self, done: &Range<u64>, end: u64) -> impl Iterator<Item = Range<u64>> + use<> {
+        // A guess has room for about twice the output that it aims at.
+        let len = (done.end - done.start) / 2;
+        let min_len = if let Guessing::Every(_) = self.guessing { 1 } else { MIN_STRETCH_LEN };
+        let (start, len) = if len >= min_len { (done.end + self.gap_len(len), len) } else { (end, min_len) };
+        (start..end).step_by(len as usize).map(move |start| start..end.min(start + len))
     }
 
     pub(super) fn note_adoption(&mut self) {
@@ -136,6 +145,14 @@ mod tests {
         assert!(first.start > 1 << 20 && first.end - first.start == FIRST_GUESS_OUTPUT_LEN / 8);
         plan.assign(&first);
         assert_eq!(plan.next_stretch(first.end - first.start).unwrap().start, first.end);
+    }
+
+    #[test]
+    fn what_a_guess_had_no_room_for_is_divided_unless_it_expands_too_much() {
+        let plan = Plan::new(Guessing::Everywhere, Offsets::default());
+        let rest = |done_len| plan.divide_rest(&(0..done_len), 450_000);
+        assert!(rest(200_000).eq([200_000..300_000, 300_000..400_000, 400_000..450_000]));
+        assert_eq!((rest(450_000).count(), rest(10_000).count()), (0, 0));
     }
 
     #[test]
