@@ -1,6 +1,7 @@
 //! Moves registers to and from slices of integers.
 
 #![allow(unsafe_code)]
+#![allow(dead_code, reason = "a target without vectors only writes")]
 
 /// A type that is nothing but its bits.
 ///

@@ -13,6 +13,7 @@ use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use crate::{Cpu, Tier};
 
+mod memory;
 mod portable;
 mod shorts;
 #[cfg(test)]
@@ -28,7 +29,6 @@ cfg_if::cfg_if! {
     if #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] {
         #[macro_use]
         mod by_intrinsic;
-        mod memory;
         mod avx2;
         mod avx512;
         pub use crate::{Avx2 as Basic, Avx512 as Wide};
@@ -37,7 +37,6 @@ cfg_if::cfg_if! {
     } else if #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", not(miri)))] {
         #[macro_use]
         mod by_intrinsic;
-        mod memory;
         mod neon;
         mod paired;
         pub type Basic = paired::Paired<neon::Neon>;
@@ -47,7 +46,6 @@ cfg_if::cfg_if! {
     } else if #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))] {
         #[macro_use]
         mod by_intrinsic;
-        mod memory;
         mod paired;
         mod simd128;
         pub type Basic = paired::Paired<simd128::Simd128>;
@@ -262,8 +260,13 @@ pub trait Isa: Copy {
     /// Fills `to` with `item(0)` to `item(7)`, which are called in that order.
     #[inline(always)]
     fn store_eight(self, to: &mut [u16; 8], mut item: impl FnMut(usize) -> u16) {
-        for (at, to) in to.iter_mut().enumerate() {
-            *to = item(at);
+        // Two stores in place of eight matter, as the loops that use this are bound by stores.
+        let place = |at: u32| if cfg!(target_endian = "little") { 16 * at } else { 48 - 16 * at };
+        for half in 0..2 {
+            let [a, b, c, d] = [item(4 * half), item(4 * half + 1), item(4 * half + 2), item(4 * half + 3)];
+            let word =
+                (a as u64) << place(0) | (b as u64) << place(1) | (c as u64) << place(2) | (d as u64) << place(3);
+            memory::write(word, &mut to[4 * half..]);
         }
     }
 

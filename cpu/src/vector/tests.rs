@@ -106,6 +106,19 @@ fn reads<S: Isa>(isa: S, bytes: &[u8], indices: &Block) -> [Block; 7] {
 }
 
 #[test]
+fn eight_items_are_asked_for_and_stored_in_order() {
+    for cpu in Cpu::available() {
+        let (mut stored, mut calls) = ([0; 8], 0);
+        let item = |at: usize| {
+            calls += 1;
+            0xff00 - 0x100 * calls + at as u16
+        };
+        with_isa!(cpu, |isa| isa.store_eight(&mut stored, item));
+        assert_eq!(stored, from_fn(|at| 0xfe00 - 0xff * at as u16), "{cpu:?}");
+    }
+}
+
+#[test]
 fn memory_is_read_alike() {
     assert_same_everywhere!(|isa, rng| reads(isa, &rng.bytes(256), &block(rng)));
 }

@@ -294,10 +294,10 @@ impl Isa for Portable {
 
     #[inline(always)]
     fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
-        for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).rev().enumerate() {
-            let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+        for (step, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).rev().enumerate() {
+            let difference = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
             if difference != 0 {
-                return word * 8 + difference.leading_zeros() as usize / 8;
+                return step * 16 + difference.leading_zeros() as usize / 8;
             }
         }
         64
@@ -314,12 +314,13 @@ impl Isa for Portable {
     }
 }
 
+/// It branches once for two words. A branch for each is mispredicted more often, and no branch at all is more work.
 #[inline(always)]
 fn common_len<const N: usize>(a: &[u8; N], b: &[u8; N]) -> usize {
-    for (word, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
-        let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+    for (step, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
+        let difference = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
         if difference != 0 {
-            return word * 8 + difference.trailing_zeros() as usize / 8;
+            return step * 16 + difference.trailing_zeros() as usize / 8;
         }
     }
     N
