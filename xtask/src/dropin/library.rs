@@ -20,6 +20,21 @@ pub fn check(lab: &Lab) -> Result<()> {
     if cfg!(target_arch = "x86_64") { refuse_high_byte_stores(lab, &ours) } else { Ok(()) }
 }
 
+/// Every call fits a thread with 16 KiB of stack. The library picks its tier by the CPU, so the lower tiers get
+/// emulated ones.
+pub fn check_stack(lab: &Lab) -> Result<()> {
+    /// An x86-64 with AVX2 and no AVX-512, and one with neither.
+    const EMULATORS: [&str; 2] = ["qemu-x86_64 -cpu max", "qemu-x86_64 -cpu Nehalem"];
+
+    lab.write("stack.c", include_str!("stack.c"))?;
+    lab.write("data", lab.mixture(20_000))?;
+    lab.stock("cc -O1 -Wall -pthread -o stack stack.c -lz").run()?;
+    for emulator in EMULATORS.into_iter().filter(|_| cfg!(target_arch = "x86_64")).chain([""]) {
+        lab.ours(emulator).arg("./stack").input("data")?.run()?;
+    }
+    Ok(())
+}
+
 /// Each symbol with its version, and each version node.
 fn exported(lab: &Lab, library: &Path) -> Result<BTreeSet<String>> {
     let table = lab.stock("nm --dynamic --defined-only --with-symbol-versions").arg(library).text()?;

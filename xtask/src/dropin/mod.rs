@@ -48,6 +48,7 @@ enum Check {
     Python,
     Java,
     Examples,
+    Stack,
     Pigz,
     Png,
     Git,
@@ -68,6 +69,7 @@ impl Check {
             Self::Git => git::check(lab),
             Self::Nginx => nginx::check(lab),
             Self::Rsync => programs::rsync(lab),
+            Self::Stack => library::check_stack(lab),
             Self::Library => library::check(lab),
         }
     }
@@ -84,6 +86,7 @@ impl Check {
             Self::Git => "git",
             Self::Nginx => "nginx curl",
             Self::Rsync => "rsync",
+            Self::Stack => "zlib1g-dev qemu-user",
             Self::Library => "zlib1g-dev pkg-config binutils libc6-dev-i386",
         }
     }
