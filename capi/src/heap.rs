@@ -68,9 +68,11 @@ unsafe impl Allocator for Heap {
     fn allocate(&self, layout: Layout) -> Result<NonNull<[u8]>, AllocError> {
         let Hooks { zalloc, opaque, .. } = self.0.get();
         let padded_len = c_uint::try_from(layout.size() + layout.align() - 1 + ADDRESS_LEN).map_err(|_| AllocError)?;
+        // It asks for many items of one byte. nginx takes any request for one short item to be zlib's state, and spends
+        // 8 KiB of its pool on each.
         // SAFETY: `zalloc` returns null or `padded_len` bytes, which hold the padding, the address and the block.
         unsafe {
-            let given = NonNull::new(zalloc(opaque, 1, padded_len).cast::<u8>()).ok_or(AllocError)?;
+            let given = NonNull::new(zalloc(opaque, padded_len, 1).cast::<u8>()).ok_or(AllocError)?;
             let padding = (given.addr().get() + ADDRESS_LEN).wrapping_neg() % layout.align();
             given.add(padding).cast::<*mut u8>().write_unaligned(given.as_ptr());
             Ok(NonNull::slice_from_raw_parts(given.add(padding + ADDRESS_LEN), layout.size()))

@@ -23,10 +23,11 @@ fn a_deflater_fits_its_budget_and_the_pool_that_nginx_makes_for_it() {
             _ => 1 << 20,
         };
         assert!(at_start <= budget, "{at_start} bytes for ({bits}, {memory})");
-        // nginx 1.22 sizes its pool so once a library has overrun the one for zlib, and rounds one request up to 8 KiB.
+        // nginx 1.22 sizes its pool so once a library has overrun the one for zlib.
         let pool_len = 8192 + 16 + (1 << (bits + 2)) + 131_072 + (1 << (memory + 8));
         let is_default_shape = memory == (bits - 7).max(1);
-        assert!(at_start + 8192 <= pool_len || !is_default_shape, "{at_start} bytes for ({bits}, {memory})");
+        let cost = stream.pool.cost_in_nginx.get();
+        assert!(cost <= pool_len || !is_default_shape, "{cost} bytes for ({bits}, {memory})");
     }
 }
 

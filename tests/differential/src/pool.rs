@@ -6,6 +6,8 @@ use std::rc::Rc;
 
 use hyflate_capi::z_stream;
 
+const NGINX_STATE_LEN: usize = 8192;
+
 /// Hands out dirty blocks between guard bytes, and can run out.
 pub struct Pool {
     /// The guard bytes on each side of a block. An odd number makes its address odd.
@@ -14,6 +16,8 @@ pub struct Pool {
     blocks: RefCell<Vec<Vec<u8>>>,
     /// The size of every request so far.
     pub requests: RefCell<Vec<usize>>,
+    /// What nginx would have spent on them. It rounds up each request that looks like the one for zlib's state.
+    pub cost_in_nginx: Cell<usize>,
     /// How many more requests succeed.
     pub allowance: Cell<usize>,
 }
@@ -25,6 +29,7 @@ impl Pool {
             dirt,
             blocks: RefCell::default(),
             requests: RefCell::default(),
+            cost_in_nginx: Cell::default(),
             allowance: usize::MAX.into(),
         })
     }
@@ -48,6 +53,8 @@ unsafe extern "C" fn take(pool: *mut c_void, items: c_uint, size: c_uint) -> *mu
     pool.allowance.set(allowance);
     let len = items as usize * size as usize;
     pool.requests.borrow_mut().push(len);
+    let looks_like_state = items == 1 && len < NGINX_STATE_LEN && !len.is_multiple_of(512);
+    pool.cost_in_nginx.update(|cost| cost + if looks_like_state { NGINX_STATE_LEN } else { len });
     let mut block = vec![pool.dirt; len + 2 * pool.margin];
     let start = block.as_mut_ptr().wrapping_add(pool.margin);
     pool.blocks.borrow_mut().push(block);
