@@ -11,7 +11,7 @@ use anyhow::{Result, ensure};
 use self::tasks::Figure;
 use super::lab::{Lab, Zlib};
 
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 11;
 /// How much larger than zlib's the output may be.
 const MAX_GROWTH_PERCENT: f64 = 1.0;
 

@@ -48,14 +48,21 @@ async def echo_all(kind, messages):
         async for message in connection:
             await connection.send(message)
 
+    # The client does not wait for each echo. If it did, the event loop would take nine tenths of the time.
+    async def send(connection):
+        for message in messages:
+            await connection.send(message)
+
+    async def receive(connection):
+        for message in messages:
+            assert await connection.recv() == message
+
     # Both ends use permessage-deflate by default.
     async with websockets.serve(echo, "127.0.0.1", 0) as server:
         port = next(iter(server.sockets)).getsockname()[1]
         async with websockets.connect(f"ws://127.0.0.1:{port}") as client:
             start = time.perf_counter()
-            for message in messages:
-                await client.send(message)
-                assert await client.recv() == message
+            await asyncio.gather(send(client), receive(client))
             info = client.transport.get_extra_info("socket").getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 256)
             (received,) = struct.unpack_from("Q", info, BYTES_RECEIVED_AT)
             report(f"A WebSocket echoes {kind}", start, received)
@@ -65,7 +72,7 @@ async def echo_all(kind, messages):
 def websocket():
     tweets = json.loads(Path("site/twitter.json").read_bytes())["statuses"]
     asyncio.run(echo_all("JSON documents", [json.dumps(tweet, ensure_ascii=False) for tweet in tweets] * 5))
-    asyncio.run(echo_all("log lines", Path("site/access.log").read_text().splitlines()[:1500]))
+    asyncio.run(echo_all("log lines", Path("site/access.log").read_text().splitlines()[:3000]))
 
 
 def write_png(name, width, height, colour_type, rows):
