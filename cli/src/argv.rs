@@ -61,7 +61,7 @@ pub fn parse(program: &Program, words: impl Iterator<Item = OsString>, report: &
     if args.ascii && !args.quiet {
         report.note("option --ascii ignored on this system");
     }
-    Ok(Args { presume_terminal, ..args })
+    Ok(Args { presume_terminal, files: os::expand_wildcards(args.files), ..args })
 }
 
 /// clap's message, without its frame and with nothing in it that a terminal would obey.

@@ -8,13 +8,13 @@
 
 #![forbid(unsafe_code)]
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use crate::names::folder_of;
-use crate::os;
+use crate::os::{self, Metadata};
 use crate::provisional::ProvisionalName;
 
 /// What becomes of a file that has the final name already.
@@ -73,7 +73,7 @@ impl Draft {
         if durability == Durability::OnDisk {
             file.sync_all()?;
         }
-        let metadata = file.metadata()?;
+        let metadata = os::metadata(&file)?;
         // Closing any handle reports the delayed write errors. Closing the last would be the end of an unnamed file.
         let is_needed = matches!(name, Name::None) || durability == Durability::OnDisk;
         let handle = is_needed.then(|| file.try_clone()).transpose()?;
@@ -104,7 +104,7 @@ impl Published {
     /// Whether the name still leads to all that was written.
     pub fn is_in_place(&self) -> bool {
         let is_ours = |now: Metadata| !os::is_other_file(&self.metadata, &now) && now.len() >= self.metadata.len();
-        fs::symlink_metadata(&self.path).is_ok_and(is_ours)
+        os::link_metadata(&self.path).is_ok_and(is_ours)
     }
 }
 
@@ -134,7 +134,7 @@ fn create_final(path: &Path, existing: Existing) -> io::Result<(ProvisionalName,
     match ProvisionalName::at(path) {
         // Writing over the old file would also change what its other names, or the target of a link, hold.
         Err(error) if error.kind() == ErrorKind::AlreadyExists && existing == Existing::Replace => {
-            fs::remove_file(path).and_then(|()| ProvisionalName::at(path))
+            os::remove_file(path).and_then(|()| ProvisionalName::at(path))
         }
         outcome => outcome,
     }
@@ -144,7 +144,7 @@ fn link_into_place(unnamed: &File, path: &Path, existing: Existing) -> io::Resul
     match os::name_unnamed(unnamed, path) {
         Err(error) if error.kind() == ErrorKind::AlreadyExists && existing == Existing::Replace => {
             let (hidden, ()) = ProvisionalName::hidden(folder_of(path), |hidden| os::name_unnamed(unnamed, hidden))?;
-            hidden.release(|hidden| fs::rename(hidden, path))
+            hidden.release(|hidden| os::rename(hidden, path))
         }
         outcome => outcome,
     }
@@ -153,17 +153,17 @@ fn link_into_place(unnamed: &File, path: &Path, existing: Existing) -> io::Resul
 /// To keep an existing file, the check for it and the naming must be one step. File systems differ in which they have.
 fn move_into_place(hidden: &ProvisionalName, path: &Path, existing: Existing, file: &Metadata) -> io::Result<()> {
     if existing == Existing::Replace {
-        return hidden.release(|hidden| fs::rename(hidden, path));
+        return hidden.release(|hidden| os::rename(hidden, path));
     }
     let renamed = hidden.release(|hidden| os::rename_unless_taken(hidden, path));
     // NFS reports a link as failed if its answer was lost and the request repeated.
-    let is_there = || fs::symlink_metadata(path).is_ok_and(|now| os::is_same_file(file, &now));
+    let is_there = || os::link_metadata(path).is_ok_and(|now| os::is_same_file(file, &now));
     if renamed.is_ok() || fs::hard_link(hidden.path(), path).is_ok() || is_there() {
         return Ok(());
     }
     // An empty file holds the name against others, until the draft replaces it.
     let (placeholder, _) = ProvisionalName::at(path)?;
-    hidden.release(|hidden| fs::rename(hidden, path))?;
+    hidden.release(|hidden| os::rename(hidden, path))?;
     placeholder.release(|_| Ok(()))
 }
 

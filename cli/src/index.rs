@@ -12,6 +12,7 @@ use hyflate::parallel::{self, Index, SeekReader, Summary};
 use crate::args::Range;
 use crate::input::Input;
 use crate::names::{printable, with_ending};
+use crate::os;
 use crate::output::{NewFile, Stdout, Target};
 use crate::report::{Problem, Report};
 use crate::settings::Settings;
@@ -72,7 +73,7 @@ impl NewIndex {
         index.write_to(new.file()).map_err(|error| Problem::io(&new.path, &error))?;
         // The mode of a pipe, a socket or a terminal says nothing about its data, so the index then keeps its own.
         if !like.metadata.is_file() {
-            like.metadata = new.file().metadata().map_err(|error| Problem::io(&new.path, &error))?;
+            like.metadata = os::metadata(new.file()).map_err(|error| Problem::io(&new.path, &error))?;
         }
         // htslib distrusts an index that is older than its file.
         let path = new.publish(like, Some(std::time::SystemTime::now()), report)?.path;

@@ -2,12 +2,12 @@
 
 #![forbid(unsafe_code)]
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use crate::names::printable;
-use crate::os;
+use crate::os::{self, Metadata};
 use crate::progress::Progress;
 use crate::report::{Problem, Verbosity, describe};
 use crate::settings::Settings;
@@ -41,7 +41,7 @@ impl Input {
     }
 
     fn new(settings: &Settings, file: File, path: PathBuf, is_standard: bool) -> io::Result<Self> {
-        let metadata = file.metadata()?;
+        let metadata = os::metadata(&file)?;
         let progress =
             Progress::new(settings.verbosity != Verbosity::Quiet, metadata.is_file().then_some(metadata.len()));
         Ok(Self {
@@ -111,17 +111,15 @@ impl Input {
     pub fn remove(self) -> Result<(), Problem> {
         let Self { path, metadata: before, file, .. } = self;
         let cannot = |error| Problem::Warning(format!("cannot remove {}: {}", printable(&path), describe(&error)));
-        // While the file is open, no other can have been given its number.
-        let now = fs::metadata(&path).map_err(cannot)?;
-        if os::is_other_file(&before, &now)
-            || now.len() != before.len()
-            || now.modified().ok() != before.modified().ok()
-        {
+        let is_unchanged = |now: &Metadata| {
+            !os::is_other_file(&before, now)
+                && now.len() == before.len()
+                && now.modified().ok() == before.modified().ok()
+        };
+        if !os::remove_if(file, &path, is_unchanged).map_err(cannot)? {
             return Err(Problem::Warning(format!("{} changed while it was read -- not removed", printable(&path))));
         }
-        // NFS would only rename a file that is open.
-        drop(file);
-        fs::remove_file(&path).map_err(cannot)
+        Ok(())
     }
 }
 

@@ -87,14 +87,13 @@ pub fn folder_of(path: &Path) -> &Path {
 
 /// The file name to use for a name from a header, which anyone may have written: no folder, and no control characters.
 pub fn from_header(stored: &[u8]) -> Option<OsString> {
-    // A colon would name a drive or a stream on Windows.
-    let last = stored.rsplit(|&byte| is_separator(byte.into()) || (cfg!(windows) && byte == b':')).next()?;
+    let last = stored.rsplit(|&byte| is_separator(byte.into())).next()?;
     let mut name = Vec::with_capacity(last.len());
     for chunk in last.utf8_chunks() {
         name.extend(chunk.valid().replace(steers_terminal, "_").bytes());
         name.extend(chunk.invalid());
     }
-    (!matches!(&name[..], b"" | b"." | b"..")).then(|| os::name_from_bytes(&name))
+    (!matches!(&name[..], b"" | b"." | b"..")).then(|| os::usable_name(os::name_from_bytes(&name)))
 }
 
 /// `name` with an escape for each byte that is not UTF-8 and each character that a terminal would act on.

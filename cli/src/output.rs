@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use std::fs::{self, File, FileTimes, Metadata};
+use std::fs::{File, FileTimes};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use crate::draft::{Draft, Durability, Existing, Published};
 use crate::input::Input;
 use crate::names::printable;
-use crate::os;
+use crate::os::{self, Metadata};
 use crate::report::{Problem, Report, describe};
 use crate::settings::Settings;
 
@@ -25,7 +25,7 @@ impl Stdout {
     /// Standard output for data made from `input`, whose progress bar must not get in the data's way.
     pub fn for_data(input: &mut Input) -> Result<Self, Problem> {
         let stdout = Self::new()?;
-        let metadata = stdout.0.metadata().map_err(Problem::Stdout)?;
+        let metadata = os::metadata(&stdout.0).map_err(Problem::Stdout)?;
         if !metadata.is_file() {
             // Whatever reads a pipe may be writing to the terminal, as a pager does.
             if stdout.is_terminal() || os::is_pipe(&metadata) {
@@ -43,7 +43,7 @@ impl Stdout {
 
     /// Reports the errors that some file systems keep until the file is closed.
     pub fn finish(self, settings: &Settings) -> Result<(), Problem> {
-        if settings.synchronous && self.0.metadata().is_ok_and(|metadata| metadata.is_file()) {
+        if settings.synchronous && os::metadata(&self.0).is_ok_and(|metadata| metadata.is_file()) {
             self.0.sync_all().map_err(Problem::Stdout)?;
         }
         os::close(self.0).map_err(Problem::Stdout)
@@ -72,7 +72,7 @@ pub struct Target {
 
 impl Target {
     pub fn at(path: PathBuf) -> Self {
-        Self { existing: fs::symlink_metadata(&path), path }
+        Self { existing: os::check_output_name(&path).and_then(|()| os::link_metadata(&path)), path }
     }
 
     pub fn is_too_long(&self) -> bool {

@@ -2,14 +2,14 @@
 
 #![forbid(unsafe_code)]
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
-use crate::os;
+use crate::os::{self, Metadata};
 
 /// A name that this process has made.
 struct Claim {
@@ -20,9 +20,9 @@ struct Claim {
 
 impl Claim {
     fn remove(&self) {
-        let is_ours = |file| fs::symlink_metadata(&self.path).is_ok_and(|now| !os::is_other_file(file, &now));
+        let is_ours = |file| os::link_metadata(&self.path).is_ok_and(|now| !os::is_other_file(file, &now));
         if self.file.as_ref().is_none_or(is_ours) {
-            let _ = fs::remove_file(&self.path);
+            let _ = os::remove_file(&self.path);
         }
     }
 }
@@ -46,7 +46,7 @@ impl ProvisionalName {
     pub fn at(path: &Path) -> io::Result<(Self, File)> {
         Self::claim(path.into(), |path| {
             let file = os::create_private(path)?;
-            let metadata = file.metadata().ok();
+            let metadata = os::metadata(&file).ok();
             Ok((file, metadata))
         })
     }
@@ -79,7 +79,7 @@ impl ProvisionalName {
     /// Moves the file to another hidden name in `folder`.
     pub fn rename_within(&mut self, folder: &Path) -> io::Result<()> {
         let (mut claims, new) = (claims(), unique_name(folder));
-        fs::rename(&self.0, &new)?;
+        os::rename(&self.0, &new)?;
         claims.iter_mut().filter(|claim| claim.path == self.0).for_each(|claim| claim.path.clone_from(&new));
         self.0 = new;
         Ok(())

@@ -2,13 +2,13 @@
 
 #![forbid(unsafe_code)]
 
-use std::fs::{self, Metadata};
+use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use crate::input::Input;
 use crate::names::printable;
-use crate::os;
+use crate::os::{self, Metadata};
 use crate::report::{Problem, Report};
 use crate::settings::{Settings, Task};
 

@@ -1,7 +1,5 @@
 //! Everything that differs between operating systems, behind one set of names.
 
-#[cfg(not(unix))]
-mod portable;
 #[cfg(unix)]
 mod unix;
 #[cfg(unix)]
@@ -10,9 +8,11 @@ mod unix_access;
 mod unix_raw;
 #[cfg(unix)]
 mod unix_signals;
+#[cfg(windows)]
+mod windows;
 
-#[cfg(not(unix))]
-pub use portable::*;
+#[cfg(windows)]
+pub use windows::*;
 #[cfg(unix)]
 pub use {
     unix::*,

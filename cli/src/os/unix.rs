@@ -3,7 +3,8 @@
 #![forbid(unsafe_code)]
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{File, Metadata};
+pub use std::fs::Metadata;
+use std::fs::{self, File};
 use std::io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, AsRawFd};
@@ -19,6 +20,30 @@ const PRIVATE: u32 = 0o600;
 
 pub fn name_from_bytes(bytes: &[u8]) -> OsString {
     OsStr::from_bytes(bytes).into()
+}
+
+/// The nearest to `name` that a file can be called. Here that is any name.
+pub fn usable_name(name: OsString) -> OsString {
+    name
+}
+
+/// Refuses a path at which no file of its own can be made, if the system would not.
+pub fn check_output_name(_path: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+/// The shell has done that.
+pub fn expand_wildcards(operands: Vec<OsString>) -> Vec<OsString> {
+    operands
+}
+
+pub fn metadata(file: &File) -> io::Result<Metadata> {
+    file.metadata()
+}
+
+/// About what is at `path`, and not about what a link there leads to.
+pub fn link_metadata(path: &Path) -> io::Result<Metadata> {
+    fs::symlink_metadata(path)
 }
 
 /// Opens a file or a folder. Unless `wait` is set, a named pipe with no writer opens at once.
@@ -79,6 +104,26 @@ fn sync_file_system(file: &File) -> io::Result<()> {
     rustix::fs::sync();
     // That may only start the writes. On macOS this then empties the drive's whole cache.
     file.sync_all()
+}
+
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
+}
+
+/// Closes `file`, and removes its `path` if what that leads to now `is_wanted`. Tells whether it was.
+pub fn remove_if(file: File, path: &Path, is_wanted: impl FnOnce(&Metadata) -> bool) -> io::Result<bool> {
+    // While the file is open, no other can have been given its number.
+    if !is_wanted(&fs::metadata(path)?) {
+        return Ok(false);
+    }
+    // NFS would only rename a file that is open.
+    drop(file);
+    fs::remove_file(path).map(|()| true)
+}
+
+/// Replaces any file at `to`.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    fs::rename(from, to)
 }
 
 /// Renames in one step with the check that `to` is free. Not every file system can.

@@ -1,4 +1,4 @@
-//! The calls into the C library for which there is no safe function. All the program's `unsafe` is here.
+//! The calls into the C library for which there is no safe function.
 
 #![allow(unsafe_code)]
 

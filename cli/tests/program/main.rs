@@ -1,18 +1,20 @@
 //! Tests of the built program, run as a user runs it: from a shell, in a scratch folder.
 
-#![cfg(unix)]
-#![forbid(unsafe_code)]
-
 mod comfort;
 mod cut_bgzf;
 mod file_systems;
 mod inspect;
+#[cfg(unix)]
 mod like_gzip;
 mod limits;
+#[cfg(unix)]
 mod names;
 mod nothing_lost;
 mod random_access;
 mod sandbox;
 mod streams;
+#[cfg(windows)]
+mod windows;
 mod without_index;
+#[cfg(unix)]
 mod wrappers;

@@ -1,18 +1,19 @@
 //! Whatever goes wrong, the input stays and no partial file appears.
 
-use std::fs::{self, File};
 use std::io::{Read, Write};
-use std::os::unix::fs::MetadataExt;
 use std::process::Stdio;
+#[cfg(unix)]
+use std::{fs, os::unix::fs::MetadataExt};
 
-use testkit::Rng;
+use crate::sandbox::{Sandbox, damaged, gzip, text};
+#[cfg(unix)]
+use crate::sandbox::{gunzip, have, skip};
 
-use crate::sandbox::{Sandbox, damaged, gunzip, gzip, have, skip, text};
-
+#[cfg(unix)]
 #[test]
 fn a_write_that_fails_leaves_the_input_and_the_old_output() {
     let sandbox = Sandbox::new();
-    let data = Rng::new(1).bytes(1 << 20);
+    let data = testkit::Rng::new(1).bytes(1 << 20);
     sandbox.write("a", &data).write("a.gz", "old").write("b.gz", gzip(&data));
     for job in ["-f a", "-f -p1 a", "-f --bgzf --index a", "-z a", "-d b.gz", "-d -p1 b.gz"] {
         // A limit on file size fails a write as a full disk does, or ends the program if the signal is not ignored.
@@ -63,7 +64,7 @@ fn the_unfinished_output_is_private_and_a_signal_leaves_none_of_it() {
     use std::os::unix::process::ExitStatusExt;
 
     let sandbox = Sandbox::new();
-    File::create(sandbox.path("huge")).unwrap().set_len(1 << 36).unwrap();
+    fs::File::create(sandbox.path("huge")).unwrap().set_len(1 << 36).unwrap();
     let input = fs::metadata(sandbox.path("huge")).unwrap();
     for (name, number) in [("TERM", 15), ("KILL", 9)] {
         let mut child =
@@ -89,9 +90,11 @@ fn the_unfinished_output_is_private_and_a_signal_leaves_none_of_it() {
 
 #[test]
 fn an_input_that_changes_meanwhile_is_not_removed() {
-    for change in ["echo more >>a", "cp -p a new; mv new a"] {
+    for change in ["echo more >>a; rm twin", "mv a old; mv twin a; rm old"] {
         let sandbox = Sandbox::new();
         sandbox.write("a", "data").write("a.gz", "old");
+        // The twin gets the same length and time.
+        sandbox.ok("hyflate -k -S .x a; mv a.x twin.gz; gunzip twin.gz");
         // The question holds the program up, with its input open.
         let mut command = sandbox.command("hyflate ---presume-input-tty a");
         let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -112,10 +115,11 @@ fn the_output_is_never_the_input() {
     let before = sandbox.read("x.gz");
     sandbox.says("gunzip -Nf x.gz", 1, "the same file");
     sandbox.says("hyflate -c a >>a", 1, "input file is output file");
-    sandbox.says("ln -s a link; hyflate -f -S /../a link", 1, "invalid suffix");
+    sandbox.says("hyflate -f -S /../a x.gz", 1, "invalid suffix");
     assert!(sandbox.read("x.gz") == before && sandbox.read("a") == b"data\n");
 }
 
+#[cfg(unix)]
 #[test]
 fn owner_mode_and_times_carry_over_in_both_directions() {
     let sandbox = Sandbox::new();
@@ -135,6 +139,7 @@ fn owner_mode_and_times_carry_over_in_both_directions() {
     assert_eq!(facts("a"), before);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_folders_default_access_list_does_not_open_the_output_up() {
     let sandbox = Sandbox::new();
@@ -174,6 +179,7 @@ fn other_formats_are_named_and_left_alone() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn a_link_back_to_a_folder_does_not_loop() {
     let sandbox = Sandbox::new();

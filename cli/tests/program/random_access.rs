@@ -24,9 +24,9 @@ fn ranges_of_ordinary_gzip_are_the_same_with_and_without_an_index() {
     check_ranges(&sandbox, "a.gz", &data);
     assert!(sandbox.ok("cat a.gz | hyflate --range 1K:1K") == data[1024..2048]);
 
-    sandbox.ok("chmod 600 a.gz; hyflate --index a.gz");
+    sandbox.ok(if cfg!(unix) { "chmod 600 a.gz; hyflate --index a.gz" } else { "hyflate --index a.gz" });
     assert_eq!(sandbox.names(), "a.gz a.gz.hyi");
-    assert!(sandbox.text("ls -l a.gz.hyi").starts_with("-rw-------"));
+    sandbox.assert_private("a.gz.hyi");
     check_ranges(&sandbox, "a.gz", &data);
     for threads in [1, 4] {
         assert!(sandbox.ok(&format!("zcat -p{threads} a.gz")) == data);

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Read, Write};
-use std::os::unix::fs::symlink;
-use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use flate2::{Compression, GzBuilder};
 use tempfile::TempDir;
 use testkit::{Rng, Shape};
+
+#[cfg(windows)]
+use crate::windows::shell::Shell;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_hyflate");
 
@@ -34,6 +35,7 @@ impl Sandbox {
     }
 
     /// A folder in which `gzip` is the system's.
+    #[cfg(unix)]
     pub fn with_system_gzip() -> Self {
         Self::with_names(&["hyflate"])
     }
@@ -44,7 +46,12 @@ impl Sandbox {
             fs::create_dir(root.path().join(folder)).unwrap();
         }
         for name in names {
-            symlink(PROGRAM, root.path().join("bin").join(name)).unwrap();
+            let path = root.path().join("bin").join(name).with_extension(std::env::consts::EXE_EXTENSION);
+            #[cfg(unix)]
+            std::os::unix::fs::symlink(PROGRAM, path).unwrap();
+            // Symbolic links take a privilege there.
+            #[cfg(windows)]
+            fs::hard_link(PROGRAM, &path).or_else(|_| fs::copy(PROGRAM, &path).map(drop)).unwrap();
         }
         Self { root }
     }
@@ -72,21 +79,41 @@ impl Sandbox {
         Vec::from_iter(names).join(" ")
     }
 
+    #[cfg(windows)]
+    pub fn command(&self, script: &str) -> Command {
+        Shell { programs: &self.root.path().join("bin"), folder: &self.path("") }.command(script)
+    }
+
+    #[cfg(windows)]
+    pub fn run(&self, script: &str) -> Outcome {
+        Shell { programs: &self.root.path().join("bin"), folder: &self.path("") }.run(script)
+    }
+
+    #[cfg(unix)]
     pub fn command(&self, script: &str) -> Command {
         let path = format!("{}:{}", self.root.path().join("bin").display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
-        shell.args(["-c", script]).current_dir(self.path("")).stdin(Stdio::null());
+        shell.args(["-c", script]).current_dir(self.path("")).stdin(std::process::Stdio::null());
         shell.env("PATH", path).env("LC_ALL", "C").env("TZ", "EST5").env_remove("GZIP");
         shell
     }
 
+    #[cfg(unix)]
     pub fn run(&self, script: &str) -> Outcome {
+        use std::os::unix::process::ExitStatusExt;
+
         let output = self.command(script).output().unwrap();
         Outcome {
             status: output.status.code().unwrap_or_else(|| 128 + output.status.signal().unwrap()),
             stdout: output.stdout,
             stderr: String::from_utf8_lossy(&output.stderr).into(),
         }
+    }
+
+    /// Checks, where files have modes, that only its owner can use the file.
+    #[track_caller]
+    pub fn assert_private(&self, name: &str) {
+        assert!(!cfg!(unix) || self.text(&format!("ls -l {name}")).starts_with("-rw-------"), "{name}");
     }
 
     /// The output of a script that must succeed without a message.

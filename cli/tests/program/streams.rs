@@ -4,11 +4,9 @@ use std::collections::HashSet;
 use std::io::{Read, Write};
 use std::process::Stdio;
 
-use flate2::GzBuilder;
-use hyflate::checksum::crc32;
 use testkit::{Rng, structured};
 
-use crate::sandbox::{Sandbox, gunzip, gzip, gzip_with, have, text};
+use crate::sandbox::{Sandbox, gunzip, gzip, have, text};
 
 #[test]
 fn any_number_of_threads_writes_the_same_single_member_from_a_file_or_a_pipe() {
@@ -18,7 +16,8 @@ fn any_number_of_threads_writes_the_same_single_member_from_a_file_or_a_pipe() {
     for options in ["-1", "-6 -b 64", "-3 --rsyncable"] {
         let first = sandbox.ok(&format!("hyflate -nc -p1 {options} a"));
         assert!(gunzip(&first) == data, "{options}");
-        for job in ["hyflate -nc -p2 a", "hyflate -n -p8 <a", "dd if=a bs=1000 2>/dev/null | hyflate -p3"] {
+        let piped = if cfg!(unix) { "dd if=a bs=1000 2>/dev/null | hyflate -p3" } else { "cat a | hyflate -p3" };
+        for job in ["hyflate -nc -p2 a", "hyflate -n -p8 <a", piped] {
             assert!(sandbox.ok(&format!("{job} {options}")) == first, "{job} {options}");
         }
     }
@@ -109,7 +108,13 @@ fn a_wrong_checksum_passes_only_when_asked() {
 }
 
 /// A member whose header has every optional field.
+#[cfg(unix)]
 fn full_member(data: &[u8]) -> Vec<u8> {
+    use flate2::GzBuilder;
+    use hyflate::checksum::crc32;
+
+    use crate::sandbox::gzip_with;
+
     let file = gzip_with(GzBuilder::new().extra(*b"\x1f\x8b\0\0").filename("name").comment("note"), data);
     let (header, rest) = file.split_at(10 + 6 + 5 + 5);
     let mut header = header.to_vec();
@@ -118,6 +123,7 @@ fn full_member(data: &[u8]) -> Vec<u8> {
 }
 
 /// With a datagram socket for its input, each of the program's reads gives exactly one piece.
+#[cfg(unix)]
 #[test]
 fn members_are_read_wherever_the_input_is_split() {
     use std::os::fd::OwnedFd;
@@ -179,6 +185,7 @@ fn what_has_arrived_on_a_pipe_is_decoded_without_waiting_for_more() {
     assert!(child.wait().unwrap().success());
 }
 
+#[cfg(unix)]
 #[test]
 fn a_reader_that_leaves_ends_the_program_quietly_by_sigpipe() {
     let sandbox = Sandbox::new();
@@ -193,6 +200,7 @@ fn a_reader_that_leaves_ends_the_program_quietly_by_sigpipe() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 #[ignore = "pipes 5 GiB through both directions"]
 fn five_gibibytes_come_back_and_are_listed_in_full() {

@@ -1,7 +1,5 @@
 //! Decompression on all cores with no index, and indexes made from pipes.
 
-#![cfg(unix)]
-
 use std::io::Write;
 use std::process::Stdio;
 use std::sync::mpsc;
@@ -47,7 +45,8 @@ fn a_known_verdict_or_a_closed_output_ends_the_program_while_its_input_stays_ope
         ("hyflate -d -p2 | head -c 8000000", file.clone(), 0),
         ("hyflate --range 8M:1 -p2", file, 0),
     ];
-    for (job, input, status) in cases {
+    // On Windows a command can only be the program itself.
+    for (job, input, status) in cases.into_iter().filter(|(job, ..)| cfg!(unix) || !job.contains('|')) {
         let mut command = sandbox.command(job);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         let (mut stdin, (sender, ended)) = (child.stdin.take().unwrap(), mpsc::channel());
@@ -63,9 +62,11 @@ fn an_index_from_a_pipe_is_that_of_the_file() {
     let (sandbox, data) = (Sandbox::new(), long_text());
     sandbox.write("a.gz", gzip(&data)).ok("hyflate --ind -p1 a.gz; cat a.gz | hyflate --index -p3 --index-name piped");
     assert!(sandbox.read("piped") == sandbox.read("a.gz.hyi"));
-    let through_fifo =
-        "mkfifo -m 666 fifo; cat a.gz >fifo & hyflate --index -f -I piped fifo; rm a.gz.hyi; ls -l piped";
-    assert!(sandbox.text(through_fifo).starts_with("-rw-------"));
+    sandbox.ok("rm a.gz.hyi");
+    if cfg!(unix) {
+        sandbox.ok("mkfifo -m 666 fifo; cat a.gz >fifo & hyflate --index -f -I piped fifo");
+        sandbox.assert_private("piped");
+    }
     assert!(sandbox.ok("hyflate -I piped --range 9000000:99 a.gz") == data[9_000_000..][..99]);
     assert!(sandbox.ok("zcat -I piped <a.gz") == data);
     sandbox.says("hyflate -I absent --range 0:1 a.gz", 1, "absent");
@@ -76,11 +77,15 @@ fn an_index_from_a_pipe_is_that_of_the_file() {
 #[test]
 fn the_name_of_an_index_takes_no_other_file_away() {
     let (sandbox, file) = (Sandbox::new(), gzip(b"data"));
-    sandbox.write("a.gz", &file).write("other", "other").ok("mkfifo fifo");
+    sandbox.write("a.gz", &file).write("other", "other");
     sandbox.says("hyflate --index -I other a.gz", 2, "already exists");
     sandbox.says("hyflate --index -f -I a.gz a.gz", 1, "the same file");
     sandbox.says("hyflate --index -f -I a.gz <a.gz", 1, "the same file");
-    sandbox.says("hyflate --index -f -I fifo a.gz", 1, "not a regular file");
+    if cfg!(unix) {
+        sandbox.says("mkfifo fifo; hyflate --index -f -I fifo a.gz", 1, "not a regular file");
+    } else {
+        sandbox.says("hyflate --index -f -I NUL a.gz", 1, "NUL: is ");
+    }
     sandbox.says("hyflate --index -I index a.gz a.gz", 1, "one file");
     sandbox.says("hyflate --bgzf --index -f -I other.gz other", 2, "already exists");
     assert!(sandbox.read("a.gz") == file && sandbox.read("other") == b"other");
