@@ -1,6 +1,7 @@
 //! `cargo xtask platforms`: hyflate on other targets, and what it costs to depend on it. See docs/platforms.md.
 
 mod figures;
+mod other_systems;
 mod other_targets;
 mod toolchain;
 mod weight;
@@ -25,6 +26,10 @@ enum Part {
     Unoptimised,
     /// Weigh libz.so.1
     Size,
+    /// Run the program's and the library's tests for Windows, under Wine
+    Windows,
+    /// Type-check for macOS on aarch64
+    Macos,
 }
 
 #[derive(clap::Args)]
@@ -44,6 +49,8 @@ pub fn main(args: Args) -> Result<()> {
             Part::Build => weight::time_build(&mut verdicts),
             Part::Unoptimised => weight::time_unoptimised(&mut verdicts),
             Part::Size => weight::weigh_libz(&mut verdicts),
+            Part::Windows => other_systems::test_under_wine(),
+            Part::Macos => other_systems::check_for_macos(),
         }?;
     }
     let short = verdicts.print();

@@ -1,7 +1,7 @@
 //! The oldest supported Rust, set up to build for other targets and to run what it builds.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
@@ -56,6 +56,10 @@ impl Toolchain {
         run(micromamba.args(packages.map(|package| format!("{package}={VERSION}"))))
             .with_context(|| format!("neither rustup nor micromamba could install Rust {VERSION}"))?;
         Ok(Self { sysroot: own })
+    }
+
+    pub fn sysroot(&self) -> &Path {
+        &self.sysroot
     }
 
     /// `cargo VERB` in the top folder, for `target`.
