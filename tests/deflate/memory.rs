@@ -1,11 +1,11 @@
 //! A compressor's memory: how much, when, from where, and that nothing outside it is touched.
 
-use hyflate::{CompressError, CompressOptions, Compressor, Flush, Format, GzipHeader, Level, Strategy};
-use interop::{Calls, FLUSHES, STRATEGIES, Script, TIERS, affordable_len, assert_same_bytes, levels};
+use hyflate::{CompressError, CompressOptions, Compressor, Format, GzipHeader, Level, Strategy};
+use interop::{Calls, FLUSHES, STRATEGIES, Script, affordable_len, levels};
 use testkit::{Rng, Shape, heap, structured};
 
 use crate::allocators::Watched;
-use crate::{all_sizes, random_script, raw, sized};
+use crate::{all_sizes, raw, sized};
 
 /// The heap that a compressor takes, and its own size.
 fn footprint(options: CompressOptions) -> usize {
@@ -124,6 +124,7 @@ fn a_short_message_writes_to_little_memory() {
 #[cfg(unix)]
 fn nothing_outside_its_buffers_is_touched() {
     use crate::allocators::Guarded;
+    use crate::random_script;
 
     for seed in 0..120 {
         let script = random_script(seed, if seed % 4 == 0 { 200_000 } else { 20_000 });
@@ -135,6 +136,9 @@ fn nothing_outside_its_buffers_is_touched() {
 #[test]
 #[cfg(unix)]
 fn input_and_output_may_lie_against_a_guard_page() {
+    use hyflate::Flush;
+    use interop::{TIERS, assert_same_bytes};
+
     use crate::allocators::Guarded;
 
     let mut rng = Rng::new(3);
