@@ -32,7 +32,8 @@ struct Token {
     /// For a literal, this is 1 and the distance is 0.
     len: u16,
     distance: u16,
-    literal: u8,
+    /// As a byte, it gets stored from a high-byte register, which corrupts memory on some Raptor Lake CPUs.
+    literal: u16,
     /// The input that it has used.
     bits: u8,
 }
@@ -40,7 +41,7 @@ struct Token {
 impl Token {
     #[inline(always)]
     fn literal(literal: u8, bits: u32) -> Self {
-        Self { remaining: 1, len: 1, distance: 0, literal, bits: bits as u8 }
+        Self { remaining: 1, len: 1, distance: 0, literal: literal.into(), bits: bits as u8 }
     }
 
     #[inline(always)]
@@ -58,7 +59,7 @@ impl Token {
         if len == 0 {
             return Err(Stop::Output);
         } else if distance == 0 {
-            output.put_literals(1, self.literal, self.literal);
+            output.put_literals(1, self.literal as u8, self.literal as u8);
         } else if distance <= output.reach() {
             output.copy(len, distance);
         } else {
