@@ -46,12 +46,10 @@ impl Sandbox {
             fs::create_dir(root.path().join(folder)).unwrap();
         }
         for name in names {
-            let path = root.path().join("bin").join(name).with_extension(std::env::consts::EXE_EXTENSION);
             #[cfg(unix)]
-            std::os::unix::fs::symlink(PROGRAM, path).unwrap();
-            // Symbolic links take a privilege there.
+            std::os::unix::fs::symlink(PROGRAM, root.path().join("bin").join(name)).unwrap();
             #[cfg(windows)]
-            fs::hard_link(PROGRAM, &path).or_else(|_| fs::copy(PROGRAM, &path).map(drop)).unwrap();
+            Shell::install(name);
         }
         Self { root }
     }
@@ -81,12 +79,12 @@ impl Sandbox {
 
     #[cfg(windows)]
     pub fn command(&self, script: &str) -> Command {
-        Shell { programs: &self.root.path().join("bin"), folder: &self.path("") }.command(script)
+        Shell { folder: &self.path("") }.command(script)
     }
 
     #[cfg(windows)]
     pub fn run(&self, script: &str) -> Outcome {
-        Shell { programs: &self.root.path().join("bin"), folder: &self.path("") }.run(script)
+        Shell { folder: &self.path("") }.run(script)
     }
 
     #[cfg(unix)]

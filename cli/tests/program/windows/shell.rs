@@ -5,24 +5,37 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
+use std::os::windows::fs::MetadataExt;
 use std::os::windows::io::OwnedHandle;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::sandbox::Outcome;
+use crate::sandbox::{Outcome, PROGRAM};
+
+/// Where this build of the program is under `name`. That is in no scratch folder, since no name of a running program
+/// can be removed.
+fn program_named(name: &str) -> PathBuf {
+    let built = fs::metadata(PROGRAM).unwrap().last_write_time();
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{built:x}")).join(name).with_extension("exe")
+}
 
 pub struct Shell<'a> {
-    /// The folder with the program, under each of its names.
-    pub programs: &'a Path,
     pub folder: &'a Path,
 }
 
 impl Shell<'_> {
+    /// Makes `name` start the program. A symbolic link would take a privilege.
+    pub fn install(name: &str) {
+        let path = program_named(name);
+        let outcome = fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::hard_link(PROGRAM, &path));
+        assert!(path.exists(), "{outcome:?}");
+    }
+
     /// For a script that only starts the program.
     pub fn command(&self, script: &str) -> Command {
         assert!(!script.contains([';', '&', '|', '<', '>', '$', '\'', '"']), "`{script}` needs a real shell");
         let mut words = script.split_whitespace();
-        let mut command = Command::new(self.programs.join(words.next().unwrap()).with_extension("exe"));
+        let mut command = Command::new(program_named(words.next().unwrap()));
         command.args(words).current_dir(self.folder).env_remove("GZIP").stdin(File::open("NUL").unwrap());
         command
     }
