@@ -128,6 +128,12 @@ impl Board {
         }
     }
 
+    /// Whether more output will soon be ready, even if no more input comes.
+    pub(super) fn has_more_coming(&self) -> bool {
+        let is_resolving = self.ready_count() < self.queue.len() && !self.has_lost_output;
+        self.lead.is_none() || self.attempts.first().is_some() || is_resolving
+    }
+
     pub(super) fn is_drained(&self) -> bool {
         self.queue.is_empty()
     }

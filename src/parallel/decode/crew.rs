@@ -18,9 +18,11 @@ use crate::inflate::speculative::search::Seam;
 use crate::parallel::Error;
 use crate::{Cause, DecompressError};
 
-/// Waking a thread takes as long as decoding some ten kilobytes. So while the lead runs on, the caller is woken only
-/// for this many pieces, and a reader only for this many slabs.
-const BATCH_LEN: usize = 3;
+/// Waking a thread takes as long as decoding some ten kilobytes. So while more output is on its way, the caller is
+/// woken only for this many pieces.
+const PIECES_PER_WAKE: usize = 8;
+/// And a reader only for this many slabs.
+const SLABS_PER_WAKE: usize = 3;
 
 /// Who reads the source.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,12 +64,12 @@ impl State {
     }
 
     fn has_news_for_caller(&self) -> bool {
-        let (board, lead_runs) = (&self.board, self.board.lead.is_none());
+        let board = &self.board;
         let is_stuck = board.is_starved() && (self.read_error.is_some() || self.reading != Reading::Elsewhere);
-        board.ready_count() >= if lead_runs { BATCH_LEN } else { 1 }
+        board.ready_count() >= if board.has_more_coming() { PIECES_PER_WAKE } else { 1 }
             || (board.is_drained() && (is_stuck || board.verdict.is_some()))
             || board.has_lost_output
-            || (self.reading == Reading::Ahead && self.wants_reads(BATCH_LEN))
+            || (self.reading == Reading::Ahead && self.wants_reads(SLABS_PER_WAKE))
     }
 }
 
@@ -123,7 +125,7 @@ impl Crew {
     fn take_due(&self, state: &mut State) -> [Option<&Condvar>; 3] {
         let worker = state.idle_workers > 0 && state.board.has_task();
         let caller = state.caller_waits && !state.wants_leftover && state.has_news_for_caller();
-        let reader = state.reader_waits && state.wants_reads(BATCH_LEN);
+        let reader = state.reader_waits && state.wants_reads(SLABS_PER_WAKE);
         state.caller_waits &= !caller;
         state.reader_waits &= !reader;
         [worker.then_some(&self.for_workers), caller.then_some(&self.for_caller), reader.then_some(&self.for_reader)]
