@@ -7,7 +7,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use hyflate::parallel::{self, Error, Index, Summary};
+use hyflate::parallel::{self, Error, Guessing, Index, Summary};
 use hyflate::{CompressOptions, DecompressOptions, Format, Level};
 use testkit::Rng;
 
@@ -68,7 +68,8 @@ impl Pipeline {
     }
 
     fn run(&self, reader: impl Read + Seek, writer: impl Write + Send, thread_count: usize) -> Result<Summary, Error> {
-        let options = threads(thread_count).chunk_len(256 * KIB);
+        // Left to itself, decoding would start no thread for this little stored data.
+        let options = threads(thread_count).chunk_len(256 * KIB).guessing(Guessing::Everywhere);
         match self {
             Self::Compress => parallel::compress(reader, writer, STORED, None, options),
             Self::CompressBgzf => parallel::compress_bgzf(reader, writer, STORED, options).map(|(summary, _)| summary),

@@ -22,6 +22,9 @@ use crate::{DecompressError, Format};
 const SHORT_LEN: u64 = 512 << 10;
 /// And threads after this much. Starting them and touching their buffers takes about as long as decoding it.
 const LONG_LEN: u64 = 2 << 20;
+/// Data that is mostly stored is copied as fast as it is read. Threads can then only overlap the reading and writing,
+/// and take this much to pay for their start.
+const LONG_STORED_LEN: u64 = 128 << 20;
 
 pub(in crate::parallel) struct Engine {
     crew: Arc<Crew>,
@@ -73,14 +76,16 @@ impl Engine {
 
     /// Starts the first worker if its time has come. If so, the caller should say who reads from now on.
     pub(in crate::parallel) fn starts_threads(&mut self) -> bool {
-        let progress = (self.end.compressed - self.start.compressed) + (self.end.plain - self.start.plain);
+        let (read_len, written_len) = (self.end.compressed - self.start.compressed, self.end.plain - self.start.plain);
+        let is_stored = written_len < read_len + read_len / 16 && self.options.guessing == Guessing::Adaptive;
+        let (progress, long_len) = (read_len + written_len, if is_stored { LONG_STORED_LEN } else { LONG_LEN });
         let is_forced = matches!(self.options.guessing, Guessing::Every(_));
         if self.max_workers.is_some() || (progress < SHORT_LEN && !is_forced) {
             return false;
         }
         let mut state = self.crew.lock();
         state.board.pace = Pace::ALONE;
-        if (progress < LONG_LEN && !is_forced) || state.board.verdict.is_some() {
+        if (progress < long_len && !is_forced) || state.board.verdict.is_some() {
             return false;
         }
         let count = match self.options.thread_count() {
