@@ -41,8 +41,7 @@ pub struct Sparse {
     pub min_depth: u16,
     /// The depth at the start of a stream.
     pub first_depth: u16,
-    /// The depth grows until the last candidate of a walk is the best so far only this often in 256 matches (with 0, it
-    /// always grows),
+    /// The depth grows until the last candidate of a walk is the best so far only this often in 256 matches,
     pub late_wins: u8,
     /// or until it is this many 16ths of the bytes from one walk to the next, which bounds the time for a byte.
     pub pace: u16,

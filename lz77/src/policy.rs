@@ -72,7 +72,7 @@ pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>)
         (situation.figures.filter(|_| situation.len >= MIN_BULK_LEN), before.map(|plan| plan.parser));
     let parser = match figures {
         Some(figures) if effort.skims && situation.allows_skimming && favours_skimming(figures, before) => Parser::Skim,
-        Some(figures) if situation.allows_dense && favours_dense(effort, figures, key_len, before) => {
+        Some(figures) if situation.allows_dense && favours_dense(effort, situation, figures, key_len, before) => {
             Parser::Dense(dense(effort.dense, situation, figures, key_len))
         }
         _ => Parser::Sparse(sparse(effort.sparse, situation, key_len)),
@@ -91,12 +91,24 @@ fn favours_skimming(figures: Figures, before: Option<Parser>) -> bool {
 }
 
 /// Whether the sparse parser would take longer than a dense one, which counts as one unit for each byte.
-fn favours_dense(effort: &Effort, figures: Figures, key_len: u8, before: Option<Parser>) -> bool {
+fn favours_dense(
+    effort: &Effort,
+    situation: &Situation,
+    figures: Figures,
+    key_len: u8,
+    before: Option<Parser>,
+) -> bool {
     /// With no more bits in a key than this, chance gives most literals a candidate, and so a search.
-    const CROWDED_KEY_BITS: u32 = 17;
-    let is_crowded = figures.entropy * u32::from(key_len) < CROWDED_KEY_BITS * ONE_BIT;
+    const FEW_KEY_BITS: u32 = 17;
+    // Pictures of few colours are runs and near repeats. The latest place of a key is then mostly the byte before.
+    let is_flat_picture =
+        situation.looks_binary && 3 * figures.literals < 2 * figures.matches && figures.len > 11 * figures.matches;
+    if is_flat_picture && effort.sparse.precision != Precision::Never {
+        return false;
+    }
+    let has_few_keys = figures.entropy * u32::from(key_len) < FEW_KEY_BITS * ONE_BIT;
     // The first literals after a match often have a candidate that does not pay. Those in a long run have none.
-    let searched = if is_crowded { 2 * figures.literals } else { figures.literals.min(8 * figures.matches) };
+    let searched = if has_few_keys { 2 * figures.literals } else { figures.literals.min(8 * figures.matches) };
     let literal_cost = searched * 2 + figures.literals / 4;
     let len = figures.len - if matches!(before, Some(Parser::Dense(_))) { figures.len / 8 } else { 0 };
     figures.matches * u32::from(effort.dense.max_spacing) + literal_cost > len
@@ -109,6 +121,8 @@ fn dense(effort: Dense, situation: &Situation, figures: Figures, key_len: u8) ->
     const TRIAL_SPACING: u64 = 32;
     /// and so do the next for as long as such matches cover one byte in this many. Machine code stays below it.
     const SHORTEST_SHARE: u32 = 6;
+    /// With less history than this, keys have occurred so seldom that one table fewer finds as much.
+    const YOUNG_LEN: usize = 12_288;
     let is_trial = (situation.offset / situation.len as u64).is_multiple_of(TRIAL_SPACING);
     let rests_on_shortest =
         figures.matches * figures.short_shares[0] / 256 * MIN_MATCH as u32 * SHORTEST_SHARE > figures.len;
@@ -118,6 +132,7 @@ fn dense(effort: Dense, situation: &Situation, figures: Figures, key_len: u8) ->
     // Where many bytes stay literals, few keys occur so often that a third table finds more. Where hardly any do,
     // each key has occurred so often that the latest place is seldom the best.
     let table_count = match () {
+        _ if situation.history < YOUNG_LEN => usize::from(effort.usual_table_count).saturating_sub(1),
         _ if figures.literals * 6 > figures.len => 1,
         _ if figures.literals * 2 < figures.matches => usize::MAX,
         _ => effort.usual_table_count.into(),
@@ -127,22 +142,28 @@ fn dense(effort: Dense, situation: &Situation, figures: Figures, key_len: u8) ->
 
 /// The level's sparse parser, fitted to the data.
 fn sparse(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
-    // Writing a message takes longer than parsing it, so a thorough search adds little. The shortest have keys of three
-    // bytes, and so long chains.
+    /// With fewer literals than one for this many matches, everything matches somewhere, and all the gain lies in
+    /// choosing well. The search then goes on until so few of 256 walks end with a win.
+    const CROWDED: u32 = 12;
+    const CROWDED_LATE_WINS: u8 = 8;
     let Sparse { first_depth, late_wins, pace, .. } = effort;
-    let precise = Sparse { precision: Precision::Always, late_wins: late_wins.div_ceil(2), ..effort };
+    let is_crowded = situation.figures.is_some_and(|figures| figures.literals * CROWDED < figures.matches);
+    let precise = Sparse { precision: Precision::Always, ..effort };
     match situation.message_len {
+        // Writing a message takes longer than parsing it, so a thorough search adds little. The shortest have keys of
+        // three bytes, and so long chains.
         Some(..SHORT_MESSAGE_LEN) => {
-            Sparse { first_depth: 2 * first_depth, late_wins: late_wins.div_ceil(4), pace: 8 * pace, ..precise }
+            Sparse { first_depth: 2 * first_depth, late_wins: late_wins / 2, pace: 8 * pace, ..precise }
         }
         Some(..MESSAGE_LEN) => Sparse { pace: 2 * pace, ..precise },
-        // With hardly a literal, everything matches somewhere, and all the gain lies in choosing well.
-        _ if effort.precision != Precision::Never
-            && situation.figures.is_some_and(|figures| figures.literals * 6 < figures.matches) =>
-        {
-            Sparse { late_wins: 0, pace: 3 * pace, ..precise }
+        _ if is_crowded && effort.precision != Precision::Never => {
+            Sparse { late_wins: CROWDED_LATE_WINS, pace: 3 * pace, ..precise }
         }
-        _ if needs_precision(effort.precision, situation, key_len) => precise,
+        _ if needs_precision(effort.precision, situation, key_len) => Sparse {
+            late_wins: late_wins.saturating_mul(2),
+            pace: if situation.looks_binary { 2 * pace } else { pace },
+            ..precise
+        },
         _ => Sparse { precision: Precision::Never, ..effort },
     }
 }
@@ -156,8 +177,11 @@ fn needs_precision(precision: Precision, situation: &Situation, key_len: u8) -> 
         (Precision::Outside { min_spacing, max_spacing, max_depth }, Some(Figures { len, matches, .. })) => {
             let spacing = len / matches.max(1);
             // Binary records and pixels have a few distances that are far cheaper than the rest.
-            let min_spacing =
-                if situation.looks_binary && usize::from(key_len) == MIN_MATCH { 4 * min_spacing } else { min_spacing };
+            let min_spacing = match (situation.looks_binary, usize::from(key_len)) {
+                (true, MIN_MATCH) => 4 * min_spacing,
+                (true, _) => 2 * min_spacing,
+                (false, _) => min_spacing,
+            };
             spacing < min_spacing.into() || spacing > max_spacing.into() || situation.depth > max_depth.into()
         }
     }

@@ -21,7 +21,7 @@ const LEVEL_6: Effort = Effort {
     search: Search::Anywhere,
     key_bits: 22,
     sparse: Sparse {
-        min_depth: 3,
+        min_depth: 2,
         first_depth: 12,
         late_wins: 22,
         pace: 18,
@@ -72,19 +72,19 @@ const LEVELS: [Effort; 9] = [
     LEVEL_6,
     Effort {
         sparse: Sparse {
-            min_depth: 4, first_depth: 16, late_wins: 12, pace: 30,
+            min_depth: 4, first_depth: 16, late_wins: 16, pace: 30,
             precision: Precision::Outside { min_spacing: 20, max_spacing: 120, max_depth: 10 },
         },
         dense: LEVEL_6.dense,
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 5, first_depth: 32, late_wins: 12, pace: 48, precision: Always },
+        sparse: Sparse { min_depth: 5, first_depth: 32, late_wins: 18, pace: 48, precision: Always },
         dense: Dense { usual_table_count: 2, ..LEVEL_6.dense },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 6, first_depth: 256, late_wins: 3, pace: 120, precision: Always },
+        sparse: Sparse { min_depth: 6, first_depth: 256, late_wins: 10, pace: 120, precision: Always },
         dense: Dense { usual_table_count: 3, ..LEVEL_6.dense },
         ..LEVEL_6
     },

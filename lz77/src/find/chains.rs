@@ -34,8 +34,8 @@ pub(crate) struct Chains {
     sized_for: usize,
     /// The positions before this offset have their links.
     linked: u64,
-    /// The offset at which the heads were last aged.
-    aged: u64,
+    /// The offset at which the heads are aged next.
+    ageing_due: u64,
 }
 
 impl Chains {
@@ -47,7 +47,7 @@ impl Chains {
     ) -> Result<Self, OutOfMemory> {
         assert!(head_count.is_power_of_two() && link_count.is_power_of_two());
         let (heads, links) = (Scratch::new_in(2 * head_count, allocator)?, Scratch::new_in(2 * link_count, allocator)?);
-        Ok(Self { cpu, heads, links, key_len: 0, head_count: 0, sized_for: 0, linked: 0, aged: 0 })
+        Ok(Self { cpu, heads, links, key_len: 0, head_count: 0, sized_for: 0, linked: 0, ageing_due: 0 })
     }
 
     pub(crate) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
@@ -101,7 +101,7 @@ impl Chains {
         (self.key_len, self.head_count) = (key_len, wanted.min(most));
         self.sized_for = if wanted >= most { usize::MAX } else { wanted / 2 };
         self.linked = segment.offset - segment.history as u64;
-        self.aged = self.linked;
+        self.ageing_due = self.linked + AGEING_PERIOD;
         self.heads.halves(self.head_count).fill((self.linked as u16).wrapping_sub(NO_LINK));
     }
 
@@ -129,6 +129,8 @@ impl Chains {
     #[inline(never)]
     pub(crate) fn skip_until(&mut self, segment: &Segment<'_>, end: usize, distance: usize) {
         let end = segment.offset_of(end);
+        // Ageing would take longer than skipping does. A head that looks recent is only a candidate that fails.
+        self.ageing_due += end.saturating_sub(self.linked);
         while self.linked < end {
             let (cpu, links) = (self.cpu, self.advance(end).1);
             run_basic(
@@ -145,12 +147,12 @@ impl Chains {
     fn advance(&mut self, end: u64) -> (&mut [u16], &mut [u16]) {
         let (ring_len, start) = (self.link_count(), self.linked);
         let heads = self.heads.halves(self.head_count);
-        if start == self.aged + AGEING_PERIOD {
+        if start == self.ageing_due {
             age(self.cpu, heads, start as u16);
-            self.aged = start;
+            self.ageing_due = start + AGEING_PERIOD;
         }
         let at = start as usize & (ring_len - 1);
-        self.linked = end.min(self.aged + AGEING_PERIOD).min(start + (ring_len - at) as u64);
+        self.linked = end.min(self.ageing_due).min(start + (ring_len - at) as u64);
         (heads, &mut self.links.halves(at + (self.linked - start) as usize)[at..])
     }
 

@@ -1,7 +1,7 @@
 //! Enters positions in a hash table, and gives each a candidate: an earlier position that probably has the same key.
 //!
 //! A table has one 16-bit slot for each hash, which holds the low bits of a stream offset. Nothing is ever slid. A
-//! candidate is given as its distance, modulo 65,536.
+//! candidate is given as its distance, modulo 65,536, and at least 1.
 
 #![allow(unsafe_code)]
 
@@ -29,8 +29,13 @@ impl Stretch<'_> {
         let Aligned(places) = &mut Aligned([0; BATCH_LEN]);
         for done in (0..len).step_by(BATCH_LEN) {
             find_places(cpu, self.key_len, &self.bytes[done..], len - done, slots.len(), places);
-            for at in (0..BATCH_LEN.min(len - done)).step_by(stride) {
-                slots[places[at] as usize] = self.offset.wrapping_add((done + at) as u16);
+            let mut enter = |at: usize| {
+                // SAFETY: each place is zero or comes from `find_places`, so it is less than the number of slots.
+                unsafe { *slots.get_unchecked_mut(places[at] as usize) = self.offset.wrapping_add((done + at) as u16) };
+            };
+            match BATCH_LEN.min(len - done) {
+                BATCH_LEN if stride == 1 => (0..BATCH_LEN).for_each(enter),
+                len => (0..len).step_by(stride).for_each(&mut enter),
             }
         }
     }
@@ -56,7 +61,7 @@ impl Stretch<'_> {
                 }
                 let mut offset = self.offset;
                 for candidate in distances {
-                    (*candidate, offset) = (offset.wrapping_sub(*candidate), offset.wrapping_add(SPAN as u16));
+                    (*candidate, offset) = (offset.wrapping_sub(*candidate).max(1), offset.wrapping_add(SPAN as u16));
                 }
             },
         ));

@@ -59,11 +59,7 @@ impl Depth {
             * ONE;
         // A few close walks are no reason to give up much.
         let most = most.max(self.scaled - self.scaled * walks.min(256) / 384);
-        let useful = if effort.late_wins == 0 {
-            most
-        } else {
-            (u64::from(self.scaled) * u64::from(factor) / u64::from(16 * ONE)) as u32
-        };
+        let useful = (u64::from(self.scaled) * u64::from(factor) / u64::from(16 * ONE)) as u32;
         self.scaled = useful.min(most).max(u32::from(effort.min_depth.max(1)) * ONE);
     }
 }

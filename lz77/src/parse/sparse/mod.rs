@@ -130,14 +130,15 @@ impl SparseParser {
                 let mut recent = Recent { last: in_history(self.recent.last), older: in_history(self.recent.older) };
                 let mut depth = self.depth.unwrap_or(Depth::new(effort)).at_least(effort.min_depth);
                 let mut at = segment.first + usize::from(segment.history == 0);
-                let (mut paced_from, mut linked_end) = (segment.first, at);
+                let (mut paced_from, mut linked_end, mut ahead) = (segment.first, at, ring_len);
                 // Whether the match before `at` was cut off by the greatest length, or may have been by the segment.
                 let mut goes_on = segment.history > 0;
                 while at < end {
                     if at >= linked_end {
                         // New links take the place of the oldest in the ring, so they are not made very far ahead.
-                        let may_skip = goes_on && recent.last <= MAX_MATCH;
-                        linked_end = end.min(at + if may_skip { 1 } else { (ring_len / 32).max(128) });
+                        let may_skip = goes_on && recent.last <= MAX_MATCH && segment.len > MAX_MATCH;
+                        ahead = if may_skip { 1 } else { (4 * ahead).clamp(64, (ring_len / 32).max(128)) };
+                        linked_end = end.min(at + ahead);
                     }
                     let walker = Walker::new(ruler, segment, chains.link_until(segment, linked_end), ring_len, key_len);
                     let is_trusted = |found: &Match| {

@@ -96,35 +96,38 @@ impl<S: Isa> Round<'_, S> {
     #[inline(always)]
     unsafe fn walk(&mut self, walker: Walker<'_, S>, before: usize, depth: &mut Depth) {
         let (ruler, at) = (self.ruler, self.at);
+        // A match that covers this position swallows the previous one, but for a literal.
         let early_before = if at == self.previous.end { self.previous.len().min(MAX_MATCH) - 1 } else { 0 };
         // SAFETY: chains give only sources within the history, and the margin is longer than a match.
         unsafe {
             let (mut chain, mut left) = (walker.chain(at, before), depth.start_walk());
+            // Only a candidate that is really better wins here, which is rare. So the last quarter counts as late.
+            let last_part = left / 4;
             loop {
-                // The last bytes of the best match and the one after them. Before there is one, the key.
-                let ahead = (self.best.end - at).max(walker.key_len - 1 - before.min(walker.key_len - 1)) + 1;
-                let late = *ruler.read::<4>(at + ahead, 4);
+                // The last bytes of the best match and the one after them. Before there is one, those of the key.
+                let ahead = (self.best.end - at + 1).max(walker.key_len - before);
+                let late = u32::from_le_bytes(*ruler.read(at + ahead, 4));
                 let mask = if self.best.end == at && walker.key_len == 3 { !0xff } else { !0 };
-                let (early_at, early_back) =
-                    if early_before > 0 && !self.swallows { (0, early_before) } else { (ahead, 4) };
-                let early = *ruler.read::<4>(at + early_at, early_back);
-                let source = loop {
+                let wants_swallow = early_before > 0 && !self.swallows;
+                let early = *ruler.read::<4>(at, early_before);
+                loop {
                     let Some(source) = chain.next() else { return };
                     left -= 1;
-                    let late_difference = u32::from_le_bytes(*ruler.read(source + ahead, 4)) ^ u32::from_le_bytes(late);
-                    if late_difference & mask == 0 || *ruler.read(source + early_at, early_back) == early {
-                        break source;
+                    let may_be_longer = (u32::from_le_bytes(*ruler.read(source + ahead, 4)) ^ late) & mask == 0;
+                    let is_worth_weighing = (may_be_longer && ruler.end(at, at - source, self.latest) > self.best.end)
+                        || (wants_swallow
+                            && *ruler.read(source, early_before) == early
+                            && ruler.start(at, at - source, at - early_before) == at - early_before);
+                    if is_worth_weighing && self.weigh(at - source) {
+                        break;
                     }
                     if left == 0 {
                         return;
                     }
-                };
-                let has_won = self.weigh(at - source);
-                if left == 0
-                    || self.best.end == at + MAX_MATCH
-                    || (self.best.end == self.latest && (self.swallows || early_before == 0))
-                {
-                    depth.late_wins += u32::from(has_won && left == 0);
+                }
+                depth.late_wins += u32::from(left <= last_part);
+                let is_whole = self.best.end == self.latest && (self.swallows || early_before == 0);
+                if left == 0 || is_whole || self.best.end == at + MAX_MATCH {
                     return;
                 }
             }
@@ -139,14 +142,11 @@ impl<S: Isa> Round<'_, S> {
         let end = unsafe { ruler.end(at, distance, self.latest) };
         let worth = (search.byte_worth * (end - at) as i32) >> MEAN_BYTE_SHIFT;
         let distance_price = search.prices.of_distance(distance) as i32;
-        // SAFETY: likewise.
-        let goes_back = unsafe { ruler.read::<1>(at, 1) == ruler.read(at - distance, 1) };
         if end == at {
             return false;
         }
         // SAFETY: likewise.
-        let found =
-            Match::new(if goes_back { unsafe { ruler.start(at, distance, self.earliest) } } else { at }, end, distance);
+        let found = Match::new(unsafe { ruler.start(at, distance, self.earliest) }, end, distance);
         // It may follow the previous match,
         let start = found.start.max(previous.end);
         let as_match = search.prices.of_length(end - start) as i32 + distance_price;

@@ -129,9 +129,10 @@ impl Quick<'_> {
         let start = found.start.max(pending.last().end);
         let len = end - start;
         // The thresholds are for usual literals. Rare ones make a shorter match pay.
-        // SAFETY: the margin follows the input.
         let has_dear_literals = || {
-            prices.of_literals(unsafe { ruler.word(start) }, len) > prices.of_length(len) + prices.of_distance(distance)
+            // SAFETY: the margin follows the input.
+            let word = unsafe { ruler.word(start) };
+            prices.of_literals(word, len) > prices.of_length(len) + prices.of_distance(distance)
         };
         (has_swallowed
             || len >= thresholds.paying_len(distance)
