@@ -39,9 +39,12 @@ pub enum Search {
 pub struct Sparse {
     /// The least depth.
     pub min_depth: u16,
+    /// The greatest.
+    pub max_depth: u16,
     /// The depth at the start of a stream.
     pub first_depth: u16,
-    /// The depth grows until the last candidate of a walk is the best so far only this often in 256 matches,
+    /// The depth grows until the last candidate of a walk is the best so far only this often in 256 matches (three
+    /// literals count as one more),
     pub late_wins: u8,
     /// or until it is this many 16ths of the bytes from one walk to the next, which bounds the time for a byte.
     pub pace: u16,
@@ -58,8 +61,6 @@ pub enum Precision {
     Outside {
         /// The least bytes from one match to the next.
         min_spacing: u8,
-        /// The most.
-        max_spacing: u8,
         /// The greatest depth.
         max_depth: u8,
     },

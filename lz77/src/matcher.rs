@@ -90,11 +90,12 @@ impl Matcher {
     /// Parses the next segment for a block with these `codes`, and advances the window past it. Writes its tokens to
     /// the start of `tokens`, and returns how many there are.
     ///
-    /// `tokens` must be as long as the segment, rounded up to [`Self::GRAIN`].
+    /// The segment is no longer than `tokens`. With dense parsers, that must have room for all of it, rounded up to
+    /// [`Self::GRAIN`].
     pub fn parse(&mut self, window: &mut Window, effort: &Effort, codes: Codes, tokens: &mut [Token]) -> usize {
         /// A long stream starts with a segment this short, which tells what the rest should be parsed with.
         const TRIAL_LEN: usize = 2048;
-        let mut segment = Segment::next(window, self.segment_len);
+        let mut segment = Segment::next(window, self.segment_len.min(tokens.len()));
         let parsed = match effort.search {
             Search::None => literals(self.cpu, &segment, tokens),
             Search::Runs => with_basic_isa!(self.cpu, |isa| runs::parse(isa, &segment, tokens)),
@@ -130,13 +131,15 @@ impl Matcher {
         let situation = Situation {
             offset: segment.offset,
             history: segment.history,
+            max_distance: segment.max_distance,
             len: segment.len,
             message_len: Some(segment.available).filter(|&len| len < self.segment_len + Self::LOOKAHEAD),
             codes,
             looks_binary: prices.looks_binary,
+            has_wide_characters: prices.has_wide_characters,
             depth: self.sparse.depth(),
             allows_dense: self.dense.is_some(),
-            allows_skimming: self.chains.can_lend(skim::SLOT_COUNT),
+            allows_skimming: self.dense.is_some() && self.chains.can_lend(skim::SLOT_COUNT),
             figures: model.figures(),
         };
         let Plan { parser, key_len, .. } = *self.plan.insert(policy::plan(effort, &situation, self.plan));

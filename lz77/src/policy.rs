@@ -8,6 +8,7 @@
 
 use crate::effort::{Choice, Dense, Effort, Precision, Sparse};
 use crate::prices::{Codes, Figures, ONE_BIT};
+use crate::segment::MAX_DISTANCE;
 use crate::token::MIN_MATCH;
 
 /// What is known of a segment before it is parsed.
@@ -16,12 +17,15 @@ pub(crate) struct Situation {
     pub(crate) offset: u64,
     /// The bytes before it that matches may copy.
     pub(crate) history: usize,
+    pub(crate) max_distance: usize,
     pub(crate) len: usize,
     /// The bytes from its start to a flush or the end of the stream, if one is that near.
     pub(crate) message_len: Option<usize>,
     pub(crate) codes: Codes,
     /// Whether the literals are not those of text.
     pub(crate) looks_binary: bool,
+    /// Whether many are characters of three bytes in UTF-8.
+    pub(crate) has_wide_characters: bool,
     /// The depth that the sparse parser has found to be of use.
     pub(crate) depth: usize,
     /// Whether there is the memory for the dense parsers, and for skimming.
@@ -47,10 +51,14 @@ pub(crate) struct Plan {
     pub(crate) key_len: u8,
     /// The key length stays as it is before this offset.
     settled_until: u64,
+    /// Nothing is skimmed before this offset.
+    chained_until: u64,
 }
 
 /// A shorter segment does not repay the set-up of any parser but the sparse one.
 const MIN_BULK_LEN: usize = 2048;
+/// A stream with less history than this is young: its keys have occurred only a few times.
+const YOUNG_LEN: usize = 12_288;
 /// Less input than this before a flush is a message,
 const MESSAGE_LEN: usize = 3072;
 /// and less than this a short one, whose literals are so dear that every match pays.
@@ -59,7 +67,7 @@ const SHORT_MESSAGE_LEN: usize = 640;
 /// The plan for a segment, given that of the one before.
 pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>) -> Plan {
     /// A new key length enters the history again, so the next waits for this many times as much input.
-    const SETTLING: u64 = 2;
+    const SETTLING: u64 = 3;
     let (key_len, settled_until) = match before {
         Some(plan) if situation.offset < plan.settled_until => (plan.key_len, plan.settled_until),
         _ => {
@@ -68,16 +76,22 @@ pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>)
             (key_len, if has_changed { situation.offset + SETTLING * situation.history as u64 } else { 0 })
         }
     };
+    // A short segment needs the chains, which skimming destroys. So it does not start again between frequent flushes.
+    let chained_until = match situation.len {
+        ..MIN_BULK_LEN => situation.offset + SETTLING * situation.history as u64,
+        _ => before.map_or(0, |plan| plan.chained_until),
+    };
+    let may_skim = effort.skims && situation.allows_skimming && situation.offset >= chained_until;
     let (figures, before) =
         (situation.figures.filter(|_| situation.len >= MIN_BULK_LEN), before.map(|plan| plan.parser));
     let parser = match figures {
-        Some(figures) if effort.skims && situation.allows_skimming && favours_skimming(figures, before) => Parser::Skim,
+        Some(figures) if may_skim && favours_skimming(figures, before) => Parser::Skim,
         Some(figures) if situation.allows_dense && favours_dense(effort, situation, figures, key_len, before) => {
             Parser::Dense(dense(effort.dense, situation, figures, key_len))
         }
         _ => Parser::Sparse(sparse(effort.sparse, situation, key_len)),
     };
-    Plan { parser, key_len, settled_until }
+    Plan { parser, key_len, settled_until, chained_until }
 }
 
 /// Whether skimming would be faster than work at every position. A change has a cost, so the parser in use tips it.
@@ -110,8 +124,14 @@ fn favours_dense(
     // The first literals after a match often have a candidate that does not pay. Those in a long run have none.
     let searched = if has_few_keys { 2 * figures.literals } else { figures.literals.min(8 * figures.matches) };
     let literal_cost = searched * 2 + figures.literals / 4;
-    let len = figures.len - if matches!(before, Some(Parser::Dense(_))) { figures.len / 8 } else { 0 };
-    figures.matches * u32::from(effort.dense.max_spacing) + literal_cost > len
+    // A change has a cost, and the dense parsers make the smaller output. So neither takes over for a small gain.
+    let was_dense = before.is_none_or(|parser| matches!(parser, Parser::Dense(_))) || situation.history < YOUNG_LEN;
+    let match_cost = figures.matches * u32::from(effort.dense.max_spacing);
+    if was_dense {
+        match_cost + literal_cost > figures.len - figures.len / 8
+    } else {
+        match_cost * 3 / 4 + literal_cost > figures.len
+    }
 }
 
 /// The level's dense parser, fitted to the data.
@@ -121,8 +141,6 @@ fn dense(effort: Dense, situation: &Situation, figures: Figures, key_len: u8) ->
     const TRIAL_SPACING: u64 = 32;
     /// and so do the next for as long as such matches cover one byte in this many. Machine code stays below it.
     const SHORTEST_SHARE: u32 = 6;
-    /// With less history than this, keys have occurred so seldom that one table fewer finds as much.
-    const YOUNG_LEN: usize = 12_288;
     let is_trial = (situation.offset / situation.len as u64).is_multiple_of(TRIAL_SPACING);
     let rests_on_shortest =
         figures.matches * figures.short_shares[0] / 256 * MIN_MATCH as u32 * SHORTEST_SHARE > figures.len;
@@ -132,7 +150,9 @@ fn dense(effort: Dense, situation: &Situation, figures: Figures, key_len: u8) ->
     // Where many bytes stay literals, few keys occur so often that a third table finds more. Where hardly any do,
     // each key has occurred so often that the latest place is seldom the best.
     let table_count = match () {
-        _ if situation.history < YOUNG_LEN => usize::from(effort.usual_table_count).saturating_sub(1),
+        _ if situation.history < YOUNG_LEN || figures.literals * 3 > figures.len => {
+            usize::from(effort.usual_table_count > 1)
+        }
         _ if figures.literals * 6 > figures.len => 1,
         _ if figures.literals * 2 < figures.matches => usize::MAX,
         _ => effort.usual_table_count.into(),
@@ -157,7 +177,7 @@ fn sparse(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
         }
         Some(..MESSAGE_LEN) => Sparse { pace: 2 * pace, ..precise },
         _ if is_crowded && effort.precision != Precision::Never => {
-            Sparse { late_wins: CROWDED_LATE_WINS, pace: 3 * pace, ..precise }
+            Sparse { late_wins: CROWDED_LATE_WINS, pace: 2 * pace, ..precise }
         }
         _ if needs_precision(effort.precision, situation, key_len) => Sparse {
             late_wins: late_wins.saturating_mul(2),
@@ -171,18 +191,20 @@ fn sparse(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
 /// Whether the quick search would lose much. It does where matches are so short that they only just pay, so long
 /// that it cannot tell them apart, or so alike that the best lies deep.
 fn needs_precision(precision: Precision, situation: &Situation, key_len: u8) -> bool {
+    const NEARLY_FULL: u32 = 240;
     match (precision, situation.figures) {
         (Precision::Never, _) => false,
         (Precision::Always, _) | (_, None) => true,
-        (Precision::Outside { min_spacing, max_spacing, max_depth }, Some(Figures { len, matches, .. })) => {
+        (Precision::Outside { min_spacing, max_depth }, Some(Figures { len, matches, .. })) => {
             let spacing = len / matches.max(1);
             // Binary records and pixels have a few distances that are far cheaper than the rest.
             let min_spacing = match (situation.looks_binary, usize::from(key_len)) {
-                (true, MIN_MATCH) => 4 * min_spacing,
-                (true, _) => 2 * min_spacing,
+                (true, MIN_MATCH) => 5 * min_spacing,
+                (true, _) => 3 * min_spacing,
+                (false, _) if !situation.allows_dense => 2 * min_spacing,
                 (false, _) => min_spacing,
             };
-            spacing < min_spacing.into() || spacing > max_spacing.into() || situation.depth > max_depth.into()
+            !(min_spacing.into()..NEARLY_FULL).contains(&spacing) || situation.depth > max_depth.into()
         }
     }
 }
@@ -207,10 +229,19 @@ fn key_len(effort: &Effort, situation: &Situation, before: Option<Plan>) -> u8 {
         };
         return if was_dense && situation.figures.is_some_and(few_are_shortest) { USUAL } else { SHORTEST };
     }
+    // Only the precise search can tell which single characters are worth a match.
+    if situation.has_wide_characters
+        && (effort.sparse.precision == Precision::Always || situation.figures.is_none())
+        && !was_dense
+    {
+        return SHORTEST;
+    }
     let current =
         before.unwrap_or(if situation.looks_binary || situation.codes == Codes::Short { SHORTEST } else { USUAL });
     let Some(figures) = situation.figures else { return current };
-    let by_entropy = key_len_by_entropy(effort.key_bits, figures, current);
+    // Matches cost less in a smaller window.
+    let key_bits = effort.key_bits - (MAX_DISTANCE / situation.max_distance).ilog2().min(4) as u8 * 3 / 2;
+    let by_entropy = key_len_by_entropy(key_bits, figures, current);
     // Fields and pixels repeat close by, where a match is cheap, however cheap their bytes are as literals.
     let [threes, fours] = figures.short_shares;
     let wants_shortest = threes >= KEEPS_SHORTEST

@@ -11,8 +11,8 @@ use core::ops::Range;
 
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 
-/// Readable bytes before the first byte and after the last. They never influence a result, except that those after
-/// the last are zero when a key is hashed across the end.
+/// Zeros before the first byte and after the last. A search may compare them, or old bytes that are out of reach, on its
+/// way to a match. So the window must slide between the same two segments however the input arrives.
 pub(crate) const MARGIN: usize = 320;
 
 /// Recent input. Offsets count from the last reset.

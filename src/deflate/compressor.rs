@@ -334,7 +334,8 @@ impl Compressor {
     }
 
     /// Limits the search as zlib's `deflateTune` does, until the next change of level or reset: at most
-    /// `max_candidates` for each position, and none once a match of `good_enough_len` bytes is known.
+    /// `max_candidates` from each hash chain, and no table that only serves to find matches longer than
+    /// `good_enough_len`.
     pub fn tune(&mut self, max_candidates: u16, good_enough_len: u16) {
         self.planner.tune(max_candidates, good_enough_len);
     }

@@ -16,6 +16,8 @@ pub(super) struct Layout {
     pub(super) matcher: Sizes,
     /// The most tokens in a block, with those of the segment after it.
     pub(super) max_tokens: usize,
+    /// With room for fewer tokens than this, a block is full.
+    pub(super) min_token_room: usize,
     /// Once this much parsed input is kept for the sake of being stored, it must be written or given up.
     pub(super) max_kept_len: usize,
     pub(super) window_capacity: usize,
@@ -34,7 +36,12 @@ impl Layout {
             // The dense parsers would take the memory that longer blocks and more heads put to better use.
             _ => {
                 let segment_len = (1 << (share / 16).max(Matcher::GRAIN).ilog2()).min(4096);
-                (segment_len, (share / 8).max(2 * Matcher::GRAIN + 128), 1 << (share / 4).max(512).ilog2(), None)
+                (
+                    segment_len,
+                    (share / 8 + Matcher::GRAIN / 2).max(2 * Matcher::GRAIN + 128),
+                    1 << (share / 4).max(512).ilog2(),
+                    None,
+                )
             }
         };
         let link_count = window.max(if extra_slot_count.is_some() { 2 * segment_len } else { 1024 });
@@ -55,6 +62,8 @@ impl Layout {
         let window_capacity = max_kept_len.max(window + spare) + segment_len + Matcher::LOOKAHEAD;
         let (matcher, staging_len) =
             (Sizes { segment_len, head_count, link_count, extra_slot_count }, (segment_len / 2).max(MIN_STAGING_LEN));
-        Self { matcher, max_tokens, max_kept_len, window_capacity, staging_len }
+        // Only the sparse parser is as fast on a part of a segment.
+        let min_token_room = if extra_slot_count.is_some() { segment_len } else { 64 };
+        Self { matcher, max_tokens, min_token_room, max_kept_len, window_capacity, staging_len }
     }
 }

@@ -22,10 +22,11 @@ const LEVEL_6: Effort = Effort {
     key_bits: 22,
     sparse: Sparse {
         min_depth: 2,
+        max_depth: 160,
         first_depth: 12,
-        late_wins: 22,
+        late_wins: 18,
         pace: 18,
-        precision: Precision::Outside { min_spacing: 12, max_spacing: 200, max_depth: 8 },
+        precision: Precision::Outside { min_spacing: 8, max_depth: 11 },
     },
     dense: Dense {
         max_spacing: 12,
@@ -44,47 +45,47 @@ const ONE_TABLE: Dense = Dense { tables: &[], ..LEVEL_6.dense };
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
     Effort {
-        sparse: Sparse { min_depth: 1, first_depth: 2, late_wins: 255, pace: 3, precision: Never },
+        sparse: Sparse { min_depth: 1, max_depth: 16, first_depth: 4, late_wins: 255, pace: 3, precision: Never },
         dense: Dense { max_spacing: 24, choice: Pairs, ..ONE_TABLE },
         skims: true,
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 1, first_depth: 2, late_wins: 255, pace: 3, precision: Never },
+        sparse: Sparse { min_depth: 1, max_depth: 16, first_depth: 4, late_wins: 255, pace: 3, precision: Never },
         dense: Dense { max_spacing: 20, choice: Pairs, ..ONE_TABLE },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, first_depth: 3, late_wins: 160, pace: 6, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 16, first_depth: 4, late_wins: 160, pace: 6, precision: Never },
         dense: Dense { max_spacing: 14, choice: Lazy, follows_back: false, ..ONE_TABLE },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, first_depth: 4, late_wins: 80, pace: 9, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 32, first_depth: 6, late_wins: 80, pace: 9, precision: Never },
         dense: Dense { max_spacing: 14, choice: Lazy, ..ONE_TABLE },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, first_depth: 8, late_wins: 44, pace: 12, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 64, first_depth: 8, late_wins: 44, pace: 12, precision: Never },
         dense: ONE_TABLE,
         ..LEVEL_6
     },
     LEVEL_6,
     Effort {
         sparse: Sparse {
-            min_depth: 4, first_depth: 16, late_wins: 16, pace: 30,
-            precision: Precision::Outside { min_spacing: 20, max_spacing: 120, max_depth: 10 },
+            min_depth: 4, max_depth: 256, first_depth: 16, late_wins: 12, pace: 30,
+            precision: Precision::Outside { min_spacing: 16, max_depth: 11 },
         },
         dense: LEVEL_6.dense,
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 5, first_depth: 32, late_wins: 18, pace: 48, precision: Always },
+        sparse: Sparse { min_depth: 5, max_depth: 512, first_depth: 32, late_wins: 14, pace: 48, precision: Always },
         dense: Dense { usual_table_count: 2, ..LEVEL_6.dense },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 6, first_depth: 256, late_wins: 10, pace: 120, precision: Always },
+        sparse: Sparse { min_depth: 6, max_depth: 4096, first_depth: 256, late_wins: 8, pace: 120, precision: Always },
         dense: Dense { usual_table_count: 3, ..LEVEL_6.dense },
         ..LEVEL_6
     },
@@ -104,7 +105,8 @@ pub(super) fn effort(level: Level, strategy: Strategy) -> Option<Effort> {
 
 /// Under the fixed codes keys are short, so that chains are long, and each byte that a match misses is dear.
 fn for_fixed_codes(mut effort: Effort) -> Effort {
-    (effort.sparse.late_wins, effort.sparse.pace) = (effort.sparse.late_wins.div_ceil(2), 2 * effort.sparse.pace);
+    (effort.sparse.late_wins, effort.sparse.pace) = (effort.sparse.late_wins.div_ceil(3), 2 * effort.sparse.pace);
+    effort.dense.choice = LEVEL_6.dense.choice;
     if !effort.dense.tables.is_empty() {
         effort.dense.usual_table_count = 3;
         effort.dense.tables =
@@ -119,8 +121,7 @@ pub(super) fn tune(effort: &mut Effort, max_candidates: u16, good_enough_len: u1
     /// The key length of the chains, on most data.
     const USUAL_KEY_LEN: u16 = 4;
     let (Effort { sparse, dense, .. }, max_candidates) = (effort, max_candidates.max(1));
-    (sparse.min_depth, sparse.first_depth) =
-        (sparse.min_depth.min(max_candidates), sparse.first_depth.min(max_candidates));
+    (sparse.min_depth, sparse.max_depth) = (sparse.min_depth.min(max_candidates), sparse.max_depth.min(max_candidates));
     let is_useful = |table: &&Table| USUAL_KEY_LEN + u16::from(table.longer_by) <= good_enough_len;
     dense.tables =
         &dense.tables[..dense.tables.iter().take_while(is_useful).count().min(usize::from(max_candidates) - 1)];

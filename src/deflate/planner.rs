@@ -158,8 +158,7 @@ impl Planner {
     pub(super) fn make_room(&mut self, window: &Window, writer: &mut BlockWriter) -> bool {
         let open_len = window.parsed() - self.open.start;
         let token_count = self.open.token_count + self.piece_token_count;
-        let is_full =
-            token_count + self.layout.matcher.segment_len > self.layout.max_tokens || open_len >= MAX_BLOCK_LEN;
+        let is_full = token_count + self.layout.min_token_room > self.layout.max_tokens || open_len >= MAX_BLOCK_LEN;
         if !is_full && window.parsed() - self.keep_from(writer) < self.layout.max_kept_len as u64 {
             return false;
         }
@@ -190,8 +189,8 @@ impl Planner {
         }
         let token_count = open.token_count + self.piece_token_count;
         let codes = self.expected_codes(token_count, window.unparsed_len());
-        let room =
-            &mut memory::first(&mut self.tokens, token_count + len.next_multiple_of(Matcher::GRAIN))[token_count..];
+        let end = (token_count + len.next_multiple_of(Matcher::GRAIN)).min(self.layout.max_tokens);
+        let room = &mut memory::first(&mut self.tokens, end)[token_count..];
         self.piece_token_count += self.matcher.parse(window, &effort, codes, room);
         if self.matcher.wants_to_learn(self.piece_token_count) {
             self.end_piece(window, writer);

@@ -33,8 +33,9 @@ fn hash_words<S: Isa, const WORDS: usize>(
     mut take: impl FnMut(usize, S::V),
 ) {
     let last_multiplier = isa.splat(MULTIPLIERS[WORDS - 1] << (8 * (4 * WORDS - usize::from(key_len))));
-    for block in (0..BATCH_LEN).step_by(BLOCK_LEN).take_while(|&block| block < len) {
-        let bytes = &bytes[block..block + BLOCK_LEN + MAX_KEY_LEN + WINDOWS_READ];
+    let bytes = &bytes[..len.min(BATCH_LEN).next_multiple_of(BLOCK_LEN) + MAX_KEY_LEN + WINDOWS_READ];
+    for block in (0..BATCH_LEN / BLOCK_LEN).map(|block| block * BLOCK_LEN) {
+        let Some(bytes) = bytes.get(block..block + BLOCK_LEN + MAX_KEY_LEN + WINDOWS_READ) else { return };
         for at in (0..BLOCK_LEN / S::LANES).map(|vector| vector * S::LANES) {
             let mut sum = isa.splat(0);
             for word in 0..WORDS {

@@ -23,7 +23,7 @@ const PATIENCE: usize = 64;
 const MAX_PASSED: usize = 10;
 /// A match from further back must be one byte longer, to pay for its extra bits.
 const FAR: usize = 4096;
-/// A match from at most this far back is followed to its very end. After any other, a nearer may turn up.
+/// A match from at most this far back is followed through the segment. After any other, a nearer may turn up.
 const NEAR: usize = 16;
 /// The slots of its table. More would no longer fit the first-level cache.
 pub(crate) const SLOT_COUNT: usize = 1 << 14;
@@ -87,7 +87,7 @@ impl<'a, S: Isa> Skimmer<'a, S> {
                             match_end = ruler.end(
                                 start,
                                 distance,
-                                if distance <= NEAR { ruler.limit } else { ruler.limit.min(start + MAX_MATCH) },
+                                ruler.limit.min(MAX_MATCH + if distance <= NEAR { end } else { start }),
                             );
                         }
                         output.put_literals(ruler.near_start(start, distance, output.covered));

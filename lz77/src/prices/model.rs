@@ -94,9 +94,11 @@ impl Model {
             self.prices = match codes {
                 Codes::Fixed => Prices::fixed(),
                 _ if self.len == 0 => guess(cpu, bytes),
-                Codes::Short => learn(cpu, &self.counts, self.len).in_short_block(),
-                Codes::Dynamic => learn(cpu, &self.counts, self.len),
+                _ => learn(cpu, &self.counts, self.len),
             };
+            if codes == Codes::Short {
+                self.prices.charge_for_header();
+            }
             (self.priced, self.unpriced_count) = (Some(codes), 0);
         }
     }
@@ -128,10 +130,10 @@ impl Model {
         let short_shares = [share(MIN_MATCH), share(MIN_MATCH + 1)];
         self.latest = Figures { len, literals: token_count - matches, matches, short_shares, entropy: 0 };
         (self.len, self.token_count) = (self.len + len, self.token_count + token_count);
-        self.unpriced_count += token_count;
-        // A few more tokens hardly move the prices.
-        if self.priced != Some(Codes::Fixed) && 8 * self.unpriced_count > self.token_count {
-            self.priced = None;
+        if let Some(Codes::Short | Codes::Dynamic) = self.priced {
+            // A few more tokens hardly move the prices.
+            self.unpriced_count += token_count;
+            self.priced = self.priced.filter(|_| 8 * self.unpriced_count <= self.token_count);
         }
     }
 

@@ -62,6 +62,8 @@ pub(crate) struct Prices {
     pub(crate) entropy: u32,
     /// Whether the literals are not those of text.
     pub(crate) looks_binary: bool,
+    /// Whether many are characters of three bytes in UTF-8, as in Chinese or Japanese.
+    pub(crate) has_wide_characters: bool,
 }
 
 impl Prices {
@@ -74,6 +76,7 @@ impl Prices {
         mean_byte: 0,
         entropy: 0,
         looks_binary: false,
+        has_wide_characters: false,
     };
 
     /// The price of a match's length. Any longer than [`MAX_MATCH`] counts as that.
@@ -102,12 +105,12 @@ impl Prices {
         price
     }
 
-    /// The prices in a short block. Most of its literals occur only once or twice, and must pay for their place in
+    /// Suits them to a short block. Most of its literals occur only once or twice, and must pay for their place in
     /// the header too.
-    pub(super) fn in_short_block(mut self) -> Self {
+    pub(super) fn charge_for_header(&mut self) {
         const SURCHARGE: u8 = 3 * ONE_BIT as u8 / 2;
         self.literal.iter_mut().for_each(|price| *price += SURCHARGE);
-        Self { mean_literal: self.mean_literal + u32::from(SURCHARGE), ..self }
+        self.mean_literal += u32::from(SURCHARGE);
     }
 
     /// What they mean for a parser that takes no match shorter than `min_len`.
@@ -153,7 +156,7 @@ impl Prices {
         let mean_literal = mean(&counts, &litlen).max(SYMBOL_PRICE.into());
         litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price = (*price).max(mean_literal as u8));
         let prices = Self::new(&litlen, &[SYMBOL_PRICE; 32], mean_literal, 0);
-        Self { looks_binary: looks_binary(&counts), ..prices }
+        Self { looks_binary: looks_binary(&counts), has_wide_characters: has_wide_characters(&counts), ..prices }
     }
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
@@ -176,6 +179,7 @@ impl Prices {
         Self {
             entropy,
             looks_binary: looks_binary(literal_counts),
+            has_wide_characters: has_wide_characters(literal_counts),
             ..Self::new(&litlen, &distance, mean_literal, mean_byte)
         }
     }
@@ -191,6 +195,7 @@ impl Prices {
             mean_byte,
             entropy: mean_literal,
             looks_binary: false,
+            has_wide_characters: false,
         };
         for class in 0..32 {
             let symbol = length_symbol(CLASS_LENGTHS[class]);
@@ -230,9 +235,11 @@ fn symbol_prices<const N: usize>(counts: &[u32; N], total: u32) -> [u8; N] {
     /// Stands for those halves in the total, as if 32 symbols were likely.
     const PRIOR_TOTAL: u32 = 16;
     let (log_total, mut prices) = (log2(2 * (total + PRIOR_TOTAL)) + (1 << LOG_SHIFT) / 2, [0; N]);
+    // In a Huffman code for few symbols, even the rarest has a short codeword.
+    let most_for_used = counts.iter().map(|&count| count.min(1)).sum::<u32>().clamp(1, MAX_SYMBOL_BITS);
     for (price, &count) in prices.iter_mut().zip(counts) {
-        *price = (log_total.saturating_sub(log2(2 * count + 1)) >> LOG_SHIFT).clamp(ONE_BIT, MAX_SYMBOL_BITS * ONE_BIT)
-            as u8;
+        let most = if count > 0 { most_for_used } else { MAX_SYMBOL_BITS };
+        *price = (log_total.saturating_sub(log2(2 * count + 1)) >> LOG_SHIFT).max(ONE_BIT).min(most * ONE_BIT) as u8;
     }
     prices
 }
@@ -250,4 +257,13 @@ fn looks_binary(byte_counts: &[u32]) -> bool {
     const TEXT_CONTROLS: u32 = 3;
     let used = |counts: &[u32]| counts.iter().map(|&count| count.min(1)).sum::<u32>();
     used(&byte_counts[..9]) + used(&byte_counts[14..32]) + used(&byte_counts[0xf5..0x100]) > TEXT_CONTROLS
+}
+
+/// Whether the bytes that continue a character are an eighth of the literals, and most characters have three.
+#[inline(always)]
+fn has_wide_characters(byte_counts: &[u32]) -> bool {
+    let sum = |counts: &[u32]| counts.iter().sum::<u32>();
+    let (all, continuing, starting) =
+        (sum(&byte_counts[..0x100]), sum(&byte_counts[0x80..0xc0]), sum(&byte_counts[0xe0..0xf0]));
+    8 * continuing > all && starting > 4 * sum(&byte_counts[0xc0..0xe0])
 }

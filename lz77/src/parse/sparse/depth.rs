@@ -9,8 +9,6 @@ use crate::effort::Sparse;
 
 /// A depth has this many bits after the point, so that it can move by small steps.
 const FRACTION_BITS: u32 = 8;
-/// The depth grows to at most this many times its first value, however long the matches are.
-const MAX_GROWTH: usize = 12;
 /// Walks are far apart with this many bytes between them.
 const RARE_WALKS: usize = 96;
 
@@ -25,7 +23,11 @@ pub(super) struct Depth {
 
 impl Depth {
     pub(super) fn new(effort: Sparse) -> Self {
-        Self { scaled: u32::from(effort.first_depth.max(1)) << FRACTION_BITS, late_wins: 0, walks: 0 }
+        Self {
+            scaled: u32::from(effort.first_depth.min(effort.max_depth).max(1)) << FRACTION_BITS,
+            late_wins: 0,
+            walks: 0,
+        }
     }
 
     pub(super) fn at_least(self, depth: u16) -> Self {
@@ -44,19 +46,17 @@ impl Depth {
         (self.scaled >> FRACTION_BITS) as usize
     }
 
-    /// Takes note that the last `len` bytes had `match_count` matches. Each late win more or fewer than were wanted
+    /// Takes note that the last `len` bytes had `match_count` matches among `token_count` tokens. Each late win more or fewer than were wanted
     /// among those moves the depth by a sixteenth.
     #[inline(always)]
-    pub(super) fn adapt(&mut self, effort: Sparse, len: usize, match_count: usize) {
+    pub(super) fn adapt(&mut self, effort: Sparse, len: usize, match_count: usize, token_count: usize) {
         const ONE: u32 = 1 << FRACTION_BITS;
         let (seen, walks) = (core::mem::take(&mut self.late_wins) * ONE, core::mem::take(&mut self.walks).max(1));
-        // Where walks are far apart, depth takes little time.
-        let wanted =
-            u32::from(effort.late_wins) * match_count as u32 / if len >= RARE_WALKS * walks as usize { 4 } else { 1 };
+        // A win counts for less in a larger output. Where walks are far apart, depth takes little time.
+        let wanted = u32::from(effort.late_wins) * (2 * match_count + token_count.min(8 * match_count)) as u32 / 3;
+        let wanted = if len >= RARE_WALKS * walks as usize { wanted / 4 } else { wanted };
         let factor = (16 * ONE + seen).saturating_sub(wanted).clamp(12 * ONE, 24 * ONE);
-        let most = (len * usize::from(effort.pace) / (16 * walks as usize))
-            .min(MAX_GROWTH * usize::from(effort.first_depth)) as u32
-            * ONE;
+        let most = (len * usize::from(effort.pace) / (16 * walks as usize)).min(effort.max_depth.into()) as u32 * ONE;
         // A few close walks are no reason to give up much.
         let most = most.max(self.scaled - self.scaled * walks.min(256) / 384);
         let useful = (u64::from(self.scaled) * u64::from(factor) / u64::from(16 * ONE)) as u32;

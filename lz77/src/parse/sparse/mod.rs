@@ -178,17 +178,20 @@ impl SparseParser {
                         (at, goes_on, recent) =
                             (taken.end, taken.len() == MAX_MATCH, Recent { last: taken.distance, older });
                         if pending.is_full() {
+                            let (before, match_count) = (output.count(), pending.release_most(&mut output));
                             depth.adapt(
                                 effort,
                                 at - core::mem::replace(&mut paced_from, at),
-                                pending.release_most(&mut output),
+                                match_count,
+                                output.count() - before,
                             );
                         }
                     }
                 }
-                depth.adapt(effort, at - paced_from, pending.count());
-                *self = Self { recent, depth: Some(depth) };
+                let before = output.count();
                 pending.finish(segment, &mut output);
+                depth.adapt(effort, at - paced_from, pending.count(), output.count() - before);
+                *self = Self { recent, depth: Some(depth) };
                 Parsed { len: output.covered - segment.first, token_count: output.count() }
             },
         )
