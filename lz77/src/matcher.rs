@@ -135,6 +135,7 @@ impl Matcher {
             len: segment.len,
             message_len: Some(segment.available).filter(|&len| len < self.segment_len + Self::LOOKAHEAD),
             codes,
+            entropy: prices.entropy,
             looks_binary: prices.looks_binary,
             has_wide_characters: prices.has_wide_characters,
             depth: self.sparse.depth(),
@@ -143,14 +144,14 @@ impl Matcher {
             figures: model.figures(),
         };
         let Plan { parser, key_len, .. } = *self.plan.insert(policy::plan(effort, &situation, self.plan));
-        if parser == Parser::Skim {
+        if let Parser::Skim { hurries } = parser {
             let (slots, is_new) = self.chains.lend_heads();
             return with_basic_isa!(cpu, |isa| {
                 let mut skimmer = Skimmer::new(isa, segment, key_len, slots);
                 if is_new {
                     skimmer.catch_up();
                 }
-                skimmer.parse(&mut self.skimmed_distance, tokens)
+                skimmer.parse(hurries, &mut self.skimmed_distance, tokens)
             });
         }
         self.chains.prepare(segment, key_len);

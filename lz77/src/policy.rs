@@ -22,6 +22,8 @@ pub(crate) struct Situation {
     /// The bytes from its start to a flush or the end of the stream, if one is that near.
     pub(crate) message_len: Option<usize>,
     pub(crate) codes: Codes,
+    /// The price of a literal, if there were no matches.
+    pub(crate) entropy: u32,
     /// Whether the literals are not those of text.
     pub(crate) looks_binary: bool,
     /// Whether many are characters of three bytes in UTF-8.
@@ -41,7 +43,10 @@ pub(crate) enum Parser {
     /// Its precision is [`Precision::Never`] or [`Precision::Always`].
     Sparse(Sparse),
     Dense(Dense),
-    Skim,
+    Skim {
+        /// Whether it passes over parts of long runs of literals.
+        hurries: bool,
+    },
 }
 
 /// The choices for one segment.
@@ -57,6 +62,10 @@ pub(crate) struct Plan {
 
 /// A shorter segment does not repay the set-up of any parser but the sparse one.
 const MIN_BULK_LEN: usize = 2048;
+/// Data that needs longer keys has so few letters that one candidate is too few.
+const MAX_SKIMMED_KEY_LEN: u8 = 7;
+/// Data with less than one match in this many bytes hardly compresses.
+const RARE: u32 = 256;
 /// A stream with less history than this is young: its keys have occurred only a few times.
 const YOUNG_LEN: usize = 12_288;
 /// Less input than this before a flush is a message,
@@ -81,11 +90,16 @@ pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>)
         ..MIN_BULK_LEN => situation.offset + SETTLING * situation.history as u64,
         _ => before.map_or(0, |plan| plan.chained_until),
     };
-    let may_skim = effort.skims && situation.allows_skimming && situation.offset >= chained_until;
+    let may_skim = effort.skims
+        && situation.allows_skimming
+        && situation.offset >= chained_until
+        && key_len <= MAX_SKIMMED_KEY_LEN;
     let (figures, before) =
         (situation.figures.filter(|_| situation.len >= MIN_BULK_LEN), before.map(|plan| plan.parser));
     let parser = match figures {
-        Some(figures) if may_skim && favours_skimming(figures, before) => Parser::Skim,
+        Some(figures) if may_skim && favours_skimming(figures, before) => {
+            Parser::Skim { hurries: figures.matches * RARE < figures.literals }
+        }
         Some(figures) if situation.allows_dense && favours_dense(effort, situation, figures, key_len, before) => {
             Parser::Dense(dense(effort.dense, situation, figures, key_len))
         }
@@ -98,9 +112,7 @@ pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>)
 fn favours_skimming(figures: Figures, before: Option<Parser>) -> bool {
     /// Skimming takes as long for a match as the others do for this many bytes, and for a literal as for one.
     const MATCH_COST: u32 = 15;
-    /// With fewer than one match in this many bytes, it passes over most literals.
-    const RARE: u32 = 128;
-    let len = figures.len + if before == Some(Parser::Skim) { figures.len / 4 } else { 0 };
+    let len = figures.len + if matches!(before, Some(Parser::Skim { .. })) { figures.len / 4 } else { 0 };
     figures.matches * MATCH_COST + figures.literals < len || figures.matches * RARE < len
 }
 
@@ -120,7 +132,7 @@ fn favours_dense(
     if is_flat_picture && effort.sparse.precision != Precision::Never {
         return false;
     }
-    let has_few_keys = figures.entropy * u32::from(key_len) < FEW_KEY_BITS * ONE_BIT;
+    let has_few_keys = situation.entropy * u32::from(key_len) < FEW_KEY_BITS * ONE_BIT;
     // The first literals after a match often have a candidate that does not pay. Those in a long run have none.
     let searched = if has_few_keys { 2 * figures.literals } else { figures.literals.min(8 * figures.matches) };
     let literal_cost = searched * 2 + figures.literals / 4;
@@ -231,39 +243,48 @@ fn key_len(effort: &Effort, situation: &Situation, before: Option<Plan>) -> u8 {
     }
     // Only the precise search can tell which single characters are worth a match.
     if situation.has_wide_characters
-        && (effort.sparse.precision == Precision::Always || situation.figures.is_none())
+        && (effort.sparse.precision == Precision::Always || situation.message_len.is_some())
         && !was_dense
     {
         return SHORTEST;
     }
     let current =
         before.unwrap_or(if situation.looks_binary || situation.codes == Codes::Short { SHORTEST } else { USUAL });
-    let Some(figures) = situation.figures else { return current };
     // Matches cost less in a smaller window.
     let key_bits = effort.key_bits - (MAX_DISTANCE / situation.max_distance).ilog2().min(4) as u8 * 3 / 2;
-    let by_entropy = key_len_by_entropy(key_bits, figures, current);
+    let Some(figures) = situation.figures else {
+        // With so few letters, even the first keys of a stream would all have occurred before.
+        let has_few_letters =
+            situation.entropy < 3 * ONE_BIT && situation.message_len.is_none_or(|len| len >= MESSAGE_LEN);
+        return if has_few_letters {
+            key_len_by_entropy(key_bits, situation.entropy, 256, current).min(2 * USUAL)
+        } else {
+            current
+        };
+    };
+    let by_entropy = key_len_by_entropy(key_bits, situation.entropy, (figures.literals << 8) / figures.len, current);
     // Fields and pixels repeat close by, where a match is cheap, however cheap their bytes are as literals.
     let [threes, fours] = figures.short_shares;
     let wants_shortest = threes >= KEEPS_SHORTEST
         || (current > SHORTEST && fours >= if by_entropy == SHORTEST { WANTS_SHORTEST / 3 } else { WANTS_SHORTEST });
     match situation.looks_binary {
-        true if wants_shortest => SHORTEST,
-        true if figures.entropy >= 3 * ONE_BIT => USUAL,
+        true if wants_shortest && (current <= USUAL || situation.entropy >= 3 * ONE_BIT) => SHORTEST,
+        true if situation.entropy >= 3 * ONE_BIT => USUAL,
         _ => by_entropy,
     }
 }
 
 /// The length of a key that would cost about `key_bits` as literals, unless that is close to the `current` one.
-fn key_len_by_entropy(key_bits: u8, figures: Figures, current: u8) -> u8 {
+/// Of 256 bytes, `literal_share` are literals.
+fn key_len_by_entropy(key_bits: u8, entropy: u32, literal_share: u32, current: u8) -> u8 {
     const LONGEST: u32 = 12;
     /// The ideal length must pass the middle between two whole ones by this many 256ths of itself.
     const HYSTERESIS: u32 = 16;
     /// If nothing matches, the ideal length is this many 256ths less.
     const SPARSE_CUT: u32 = 80;
     // Where few bytes match, shorter keys crowd out nothing, and may find what longer ones cannot.
-    let literal_share = (figures.literals << 8) / figures.len;
     let scale = 256 - literal_share.pow(2) * SPARSE_CUT / 65_536;
-    let ideal = u32::from(key_bits) * ONE_BIT * scale / figures.entropy;
+    let ideal = u32::from(key_bits) * ONE_BIT * scale / entropy;
     match ideal.abs_diff(u32::from(current) * 256) > 128 + ideal * HYSTERESIS / 256 {
         true => ((ideal + 128) / 256).clamp(MIN_MATCH as u32, LONGEST) as u8,
         false => current,

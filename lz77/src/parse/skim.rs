@@ -1,7 +1,7 @@
 //! Level 1's parser for data with few matches: greedy, with one candidate for each position that it tries.
 //!
-//! It makes no chains and enters hardly any position inside a match, so long matches cost it next to nothing. It also
-//! hurries through data that does not match. A loop that tests one position and branches on the result is a sixth
+//! It makes no chains and enters hardly any position inside a match, so long matches cost it next to nothing. It can also
+//! hurry through data that does not match. A loop that tests one position and branches on the result is a sixth
 //! faster, but its output is larger than zlib's. Two such loops interleaved, or one without the branch, are no faster.
 
 #![allow(unsafe_code)]
@@ -58,7 +58,7 @@ impl<'a, S: Isa> Skimmer<'a, S> {
 
     /// Parses the segment. `last_distance` is that of the latest match, before and afterwards.
     #[inline(never)]
-    pub(crate) fn parse(mut self, last_distance: &mut usize, tokens: &mut [Token]) -> Parsed {
+    pub(crate) fn parse(mut self, hurries: bool, last_distance: &mut usize, tokens: &mut [Token]) -> Parsed {
         self.ruler.isa.run(
             #[inline(always)]
             move || {
@@ -66,11 +66,12 @@ impl<'a, S: Isa> Skimmer<'a, S> {
                 let mut output = Output::new(ruler.isa, bytes, first, tokens);
                 // The last few positions are left to literals, so that no try lies outside the segment.
                 let (mut at, mut last, end) = (first, (*last_distance).clamp(1, history), first + len - TRIES);
+                let max_passed = if hurries { MAX_PASSED } else { 0 };
                 while at < end {
                     // SAFETY: the tries are in the segment, and the distance is within the history.
                     let (start, distance, len) = unsafe { self.search(at, last) };
                     if len < usize::from(self.key_len) + usize::from(distance > FAR) {
-                        let next = end.min(at + TRIES * (1 + ((at - output.covered) / PATIENCE).min(MAX_PASSED)));
+                        let next = end.min(at + TRIES * (1 + ((at - output.covered) / PATIENCE).min(max_passed)));
                         at += TRIES;
                         // Any three tries in a row will meet one of these, if the data comes again.
                         while at < next {

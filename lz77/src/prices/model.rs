@@ -18,8 +18,6 @@ pub(crate) struct Figures {
     pub(crate) matches: u32,
     /// Of 256 matches, how many have three bytes, and how many four. These look further back than the counts above.
     pub(crate) short_shares: [u32; 2],
-    /// The price of a literal, if there were no matches.
-    pub(crate) entropy: u32,
 }
 
 /// Once recent symbols cover this many bytes, they count half,
@@ -61,7 +59,7 @@ impl Model {
         counts: Histogram::EMPTY,
         len: 0,
         token_count: 0,
-        latest: Figures { len: 0, literals: 0, matches: 0, short_shares: [0; _], entropy: 0 },
+        latest: Figures { len: 0, literals: 0, matches: 0, short_shares: [0; _] },
         prices: Prices::ZERO,
         priced: None,
         unpriced_count: 0,
@@ -79,7 +77,7 @@ impl Model {
 
     /// What the latest tokens were like, once enough has been seen to say what kind of data this is.
     pub(crate) fn figures(&self) -> Option<Figures> {
-        (self.len >= HALF_LIFE / 8).then_some(Figures { entropy: self.prices.entropy, ..self.latest })
+        (self.len >= HALF_LIFE / 8).then_some(self.latest)
     }
 
     /// The prices since the last [`Self::prepare`].
@@ -128,7 +126,7 @@ impl Model {
         // Until there are some matches, it is taken that a few of them are short.
         let share = |len| (self.counts.litlen[length_symbol(len)] + 8) * 256 / (all_matches + 64);
         let short_shares = [share(MIN_MATCH), share(MIN_MATCH + 1)];
-        self.latest = Figures { len, literals: token_count - matches, matches, short_shares, entropy: 0 };
+        self.latest = Figures { len, literals: token_count - matches, matches, short_shares };
         (self.len, self.token_count) = (self.len + len, self.token_count + token_count);
         if let Some(Codes::Short | Codes::Dynamic) = self.priced {
             // A few more tokens hardly move the prices.

@@ -153,10 +153,16 @@ impl Prices {
         let mut litlen = symbol_prices(&counts, total + total / 2);
         litlen[END_OF_BLOCK..].fill(SYMBOL_PRICE);
         // Prices follow the parse, so one that starts by refusing the matches of common bytes would go on refusing them.
+        let entropy = mean(&counts, &litlen).saturating_sub(ONE_BIT / 2).max(ONE_BIT);
         let mean_literal = mean(&counts, &litlen).max(SYMBOL_PRICE.into());
         litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price = (*price).max(mean_literal as u8));
         let prices = Self::new(&litlen, &[SYMBOL_PRICE; 32], mean_literal, 0);
-        Self { looks_binary: looks_binary(&counts), has_wide_characters: has_wide_characters(&counts), ..prices }
+        Self {
+            entropy,
+            looks_binary: looks_binary(&counts),
+            has_wide_characters: has_wide_characters(&counts),
+            ..prices
+        }
     }
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
@@ -265,5 +271,5 @@ fn has_wide_characters(byte_counts: &[u32]) -> bool {
     let sum = |counts: &[u32]| counts.iter().sum::<u32>();
     let (all, continuing, starting) =
         (sum(&byte_counts[..0x100]), sum(&byte_counts[0x80..0xc0]), sum(&byte_counts[0xe0..0xf0]));
-    8 * continuing > all && starting > 4 * sum(&byte_counts[0xc0..0xe0])
+    !looks_binary(byte_counts) && 8 * continuing > all && starting > 4 * sum(&byte_counts[0xc0..0xe0])
 }
