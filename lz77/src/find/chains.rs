@@ -19,8 +19,8 @@ const NO_LINK: u16 = MAX_DISTANCE as u16 + 1;
 /// A head holds 16 bits of an offset, so an old one would come to look recent. After at most this many positions, all
 /// that are out of reach are moved up to just out of reach.
 const AGEING_PERIOD: u64 = (u16::MAX - NO_LINK) as u64;
-/// In place of a key length, while the heads are lent.
-const LENT: u8 = u8::MAX;
+/// Marks the key length while the heads are lent.
+const LENT: u8 = 0x80;
 
 pub(crate) struct Chains {
     cpu: Cpu,
@@ -73,10 +73,11 @@ impl Chains {
         2 * count <= self.heads.byte_len()
     }
 
-    /// Lends heads as a table for another use, cleared unless that was their last use too, and says if they are.
-    pub(crate) fn lend_heads<const COUNT: usize>(&mut self) -> (&mut [u16; COUNT], bool) {
+    /// Lends heads as a plain table for keys of `key_len` bytes. Unless that was their last use too, it clears them, and
+    /// says so.
+    pub(crate) fn lend_heads<const COUNT: usize>(&mut self, key_len: u8) -> (&mut [u16; COUNT], bool) {
         let heads = self.heads.halves(COUNT).first_chunk_mut().expect("that is their number");
-        let is_new = core::mem::replace(&mut self.key_len, LENT) != LENT;
+        let is_new = core::mem::replace(&mut self.key_len, LENT | key_len) != LENT | key_len;
         if is_new {
             heads.fill(0);
         }
