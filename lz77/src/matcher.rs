@@ -145,8 +145,6 @@ impl Matcher {
         };
         let Plan { parser, key_len, .. } = *self.plan.insert(policy::plan(effort, &situation, self.plan));
         if let Parser::Skim { hurries } = parser {
-            // Its key is also its shortest match, and a longer one would leave literals between long matches.
-            let key_len = if key_len > 7 { 4 } else { key_len };
             let (slots, is_new) = self.chains.lend_heads(key_len);
             return with_basic_isa!(cpu, |isa| {
                 let mut skimmer = Skimmer::new(isa, segment, key_len, slots);

@@ -6,17 +6,15 @@ use crate::prices::{Codes, Figures, ONE_BIT};
 use crate::segment::MAX_DISTANCE;
 use crate::token::MIN_MATCH;
 
-pub(super) const SHORTEST: u8 = MIN_MATCH as u8;
+const SHORTEST: u8 = MIN_MATCH as u8;
 const USUAL: u8 = 4;
 
-/// What the choice remembers of earlier segments.
+/// What the choice remembers of the segment before.
 #[derive(Clone, Copy)]
 pub(super) struct Past {
-    /// The key length of the last, and whether a dense parser had it.
+    /// Its key length, and whether a dense parser had it.
     pub(super) len: u8,
     pub(super) was_dense: bool,
-    /// Where keys were last the shortest.
-    pub(super) shortest_at: Option<u64>,
 }
 
 /// The key length for the chains. One that is too short costs a few percent, and one that is too long up to twenty.
@@ -27,8 +25,6 @@ pub(super) fn len(effort: &Effort, situation: &Situation, past: Option<Past>) ->
     const WANTS_SHORTEST: u32 = 77;
     /// Under the fixed codes the same holds for this many, in any data.
     const MOST: u32 = 160;
-    /// Once the shortest key has been given up, only matches that short bring it back within this many bytes.
-    const RETRY_LEN: u64 = 1 << 20;
     let (before, was_dense) = (past.map(|past| past.len), past.is_some_and(|past| past.was_dense));
     if situation.codes == Codes::Fixed {
         // Every match pays, but a dense parser has so few candidates that the shortest would crowd out the others.
@@ -62,9 +58,8 @@ pub(super) fn len(effort: &Effort, situation: &Situation, past: Option<Past>) ->
     let by_entropy = key_len_by_entropy(key_bits, situation.entropy, (figures.literals << 8) / figures.len, current);
     // Fields and pixels repeat close by, where a match is cheap, however cheap their bytes are as literals.
     let [threes, fours] = figures.short_shares;
-    let may_retry = past.and_then(|past| past.shortest_at).is_none_or(|at| situation.offset > at + RETRY_LEN);
     let wants_shortest = threes >= KEEPS_SHORTEST
-        || (may_retry && fours >= if by_entropy == SHORTEST { WANTS_SHORTEST / 3 } else { WANTS_SHORTEST });
+        || (current > SHORTEST && fours >= if by_entropy == SHORTEST { WANTS_SHORTEST / 3 } else { WANTS_SHORTEST });
     match situation.looks_binary {
         true if wants_shortest && (current <= USUAL || situation.entropy >= 3 * ONE_BIT) => SHORTEST,
         true if situation.entropy >= 3 * ONE_BIT => USUAL,

@@ -26,25 +26,19 @@ pub(crate) struct Plan {
     settled_until: u64,
     /// Nothing is skimmed before this offset.
     chained_until: u64,
-    /// Where keys last had three bytes, if they ever did.
-    shortest_at: Option<u64>,
 }
 
 /// The plan for a segment, given that of the one before.
 pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>) -> Plan {
     /// A new key length enters the history again, so the next waits for this many times as much input.
-    const SETTLING: u64 = 3;
+    const SETTLING: u64 = 2;
     let (key_len, settled_until) = match before {
         Some(plan) if situation.offset < plan.settled_until => (plan.key_len, plan.settled_until),
         _ => {
             let key_len = key::len(
                 effort,
                 situation,
-                before.map(|plan| key::Past {
-                    len: plan.key_len,
-                    shortest_at: plan.shortest_at,
-                    was_dense: matches!(plan.parser, Parser::Dense(_)),
-                }),
+                before.map(|plan| key::Past { len: plan.key_len, was_dense: matches!(plan.parser, Parser::Dense(_)) }),
             )
             .max(effort.min_len);
             let has_changed = before.is_some_and(|plan| plan.key_len != key_len);
@@ -58,7 +52,5 @@ pub(crate) fn plan(effort: &Effort, situation: &Situation, before: Option<Plan>)
     };
     let parser =
         parser::choose(effort, situation, key_len, situation.offset >= chained_until, before.map(|plan| plan.parser));
-    let shortest_at =
-        if key_len == key::SHORTEST { Some(situation.offset) } else { before.and_then(|plan| plan.shortest_at) };
-    Plan { parser, key_len, settled_until, chained_until, shortest_at }
+    Plan { parser, key_len, settled_until, chained_until }
 }

@@ -83,7 +83,7 @@ fn keys_are_long_for_few_letters_and_short_under_the_fixed_codes() {
 fn a_new_key_length_stays_for_longer_than_it_took_to_enter_the_history() {
     let changed = plan(&EFFORT, &Situation { entropy: 2 * ONE_BIT, ..prose() }, Some(plan(&EFFORT, &prose(), None)));
     let after = |len: u64| plan(&EFFORT, &Situation { offset: prose().offset + len, ..prose() }, Some(changed)).key_len;
-    assert_eq!((after(65_536), after(131_072)), (changed.key_len, 4));
+    assert_eq!((after(49_152), after(65_536)), (changed.key_len, 4));
 }
 
 #[test]
