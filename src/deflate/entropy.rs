@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 use hyflate_cpu::Cpu;
+use hyflate_cpu::vector::run_basic;
 use hyflate_lz77::Histogram;
 use hyflate_lz77::histogram::{LOG_FRACTION_BITS, log2};
 
@@ -22,7 +23,8 @@ pub(super) fn estimate_bits(histogram: &Histogram) -> u32 {
 pub(super) fn may_beat_fixed_codes(cpu: Cpu, histogram: &Histogram) -> bool {
     /// The estimate is too high by less than this, for all but a few headers.
     const DOUBT_BITS: u32 = 70;
-    cpu.run(
+    run_basic(
+        cpu,
         #[inline(always)]
         || estimate_bits(histogram) < Lengths::FIXED.cost(histogram) + DOUBT_BITS,
     )

@@ -24,7 +24,7 @@ const LEVEL_6: Effort = Effort {
         min_depth: 2,
         max_depth: 160,
         first_depth: 12,
-        late_wins: 18,
+        late_wins: 20,
         pace: 18,
         precision: Precision::Outside { min_spacing: 8, max_depth: 11 },
     },

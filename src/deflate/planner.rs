@@ -8,6 +8,7 @@
 use core::ops::Range;
 
 use hyflate_cpu::Cpu;
+use hyflate_cpu::vector::run_basic;
 use hyflate_lz77::token::END_OF_BLOCK;
 use hyflate_lz77::{Codes, Effort, Histogram, Matcher, Token, Window};
 
@@ -237,7 +238,8 @@ impl Planner {
     fn try_to_join(&mut self, piece: &Histogram, token_count: usize, Range { start, end }: Range<u64>) -> bool {
         let open = &mut self.open;
         let dynamic_codes = self.dynamic_codes;
-        self.cpu.run(
+        run_basic(
+            self.cpu,
             #[inline(always)]
             || {
                 let mut joined = open.histogram.clone();

@@ -9,6 +9,7 @@
 use core::ops::Range;
 
 use hyflate_cpu::Cpu;
+use hyflate_cpu::vector::run_basic;
 use hyflate_lz77::token::END_OF_BLOCK;
 use hyflate_lz77::{Histogram, Token, Window};
 
@@ -136,7 +137,8 @@ impl BlockWriter {
 
     /// Takes a block, in its cheapest form.
     pub(super) fn submit(&mut self, block: Block<'_>) {
-        let (extra_bits, fixed_bits, dynamic_bits) = self.cpu.run(
+        let (extra_bits, fixed_bits, dynamic_bits) = run_basic(
+            self.cpu,
             #[inline(always)]
             || {
                 let dynamic_bits = match block.dynamic {

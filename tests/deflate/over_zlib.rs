@@ -132,3 +132,21 @@ fn noise_that_is_sent_again_after_a_flush() {
         .map(|messages| sizes(&flushed(script("level=6 noise"), messages.iter().copied())));
     assert_not_over("the second time", [after[0] - before[0], after[1] - before[1]]);
 }
+
+#[test]
+fn repeats_that_start_while_the_window_fills() {
+    check(&["level=1 mem=9", "level=6 mem=9"], "len=16384 seed=6383 records size=2121 values=3 zeros=10");
+    check(&["level=1 mem=9"], "len=16459 seed=9015 numbers step=15 columns=9 form=1");
+}
+
+#[test]
+fn repeats_across_a_change_of_the_key_length() {
+    check(&["level=1 mem=9"], "len=34459 seed=8441 markup tags=10 attribute_len=138");
+    check(&["level=1"], "len=65854 seed=8440 alike start=130 forks=24 ways=8 way_len=40 phrases=4085");
+}
+
+#[test]
+fn long_periods_of_few_letters() {
+    check(&["level=1", "level=6", "level=9"], "len=26834 seed=5543 period period=1542 letters=4 every=97222");
+    check(&["level=1 mem=9", "level=6 mem=9"], "len=18486 seed=5963 period period=2443 letters=7 every=78581 flaw=1");
+}

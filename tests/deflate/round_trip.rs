@@ -99,3 +99,20 @@ fn more_input_than_the_longest_block() {
     let stream = compress(&input, Format::Gzip, Level::FAST);
     assert_same_bytes(&peers::flate2_decode(&stream, Format::Gzip, &[]).unwrap(), &input, "one long run");
 }
+
+/// Noise takes a token for each byte, so a run that starts at the end of a segment of it has the least room.
+#[test]
+fn a_run_may_start_wherever_noise_ends() {
+    let noise = testkit::Rng::new(9).bytes(24_000);
+    for (level, memory_level) in [(1, 7), (1, 8), (6, 3), (6, 7)] {
+        let options = crate::sized(crate::raw(hyflate::Level::new(level).unwrap()), (15, memory_level));
+        for len in (2048..noise.len()).step_by(128).flat_map(|end| [end - 5, end - 2]) {
+            let (input, mut stream) = ([&noise[..len], &[0; 4000]].concat(), Vec::new());
+            hyflate::Compressor::new(options).compress_to_vec(&input, &mut stream);
+            assert!(
+                hyflate::decompress(&stream, hyflate::Format::Raw, input.len()).unwrap() == input,
+                "{options:?}, {len}"
+            );
+        }
+    }
+}

@@ -25,6 +25,14 @@ fn gzip(data: &[u8]) -> Vec<u8> {
     short_blocks(data, CompressOptions::new(Format::Gzip), &[])
 }
 
+/// Compares both kinds of reader with one thread. Returns what came from guesses with no read thread, since the lead may
+/// outrun one, and then nothing lies ahead to guess at.
+#[track_caller]
+fn guessed_len(file: &[u8], stream: DecompressOptions, options: parallel::Options) -> u64 {
+    assert_as_one_thread(file, stream, options, MIB);
+    assert_as_one_thread(file, stream, options, MIB + 1)
+}
+
 /// Each row is the one before with a few changes, so that markers never die out.
 fn drifting_rows(len: usize) -> Vec<u8> {
     let (mut rng, mut data) = (Rng::new(1), text(1, 3000));
@@ -62,7 +70,7 @@ fn shapes() -> Vec<(&'static str, Vec<u8>, bool)> {
 fn every_shape_decodes_alike_on_1_to_64_threads() {
     for (name, file, must_gain) in shapes() {
         for (count, stretch_len) in [(1, 500), (2, 100), (2, 20_000), (3, 1000), (8, 300), (17, 3000), (64, 500)] {
-            let guessed_len = assert_as_one_thread(&file, ANY, guessing(count, stretch_len), MIB + count);
+            let guessed_len = guessed_len(&file, ANY, guessing(count, stretch_len));
             assert!(guessed_len > 0 || !must_gain || !(300..10_000).contains(&stretch_len) || count == 1, "{name}");
         }
     }
@@ -72,10 +80,10 @@ fn every_shape_decodes_alike_on_1_to_64_threads() {
 fn a_raw_stream_and_unverified_members_are_guessed_at_too() {
     let raw = short_blocks(&text(2, 200 * KIB), CompressOptions::new(Format::Raw), &[]);
     let followed = [&raw[..], &raw].concat();
-    assert!(assert_as_one_thread(&followed, DecompressOptions::new(Format::Raw), guessing(4, 2000), MIB) > 0);
+    assert!(guessed_len(&followed, DecompressOptions::new(Format::Raw), guessing(4, 2000)) > 0);
     let mut file = gzip(&text(2, 200 * KIB));
     *file.last_mut().unwrap() ^= 1;
-    assert!(assert_as_one_thread(&file.repeat(2), ANY.verify_checksum(false), guessing(4, 2000), MIB) > 0);
+    assert!(guessed_len(&file.repeat(2), ANY.verify_checksum(false), guessing(4, 2000)) > 0);
 }
 
 #[test]
@@ -104,7 +112,7 @@ fn each_byte_of_a_trailer_in_the_middle_is_checked_and_may_be_the_last() {
             let mut file = member.repeat(2);
             file[at] ^= 0x10;
             for len in [file.len(), at + 1, member.len() - 4] {
-                assert!(assert_as_one_thread(&file[..len], ANY, guessing(3, 1500), MIB) > 0);
+                assert!(guessed_len(&file[..len], ANY, guessing(3, 1500)) > 0);
             }
         }
     }
@@ -160,7 +168,7 @@ fn guesses_that_run_out_of_room_leave_the_rest_to_others() {
     let (dense, sparse) = (text(9, 30 * KIB), text(9, 3000).repeat(200));
     let file = gzip(&[&dense[..], &sparse].concat().repeat(10));
     for (count, stretch_len) in [(2, 600), (3, 1500), (8, 1000), (8, 4000)] {
-        assert!(assert_as_one_thread(&file, ANY, guessing(count, stretch_len), MIB) > 0);
+        assert!(guessed_len(&file, ANY, guessing(count, stretch_len)) > 0);
     }
     let (dense, sparse) =
         (text(9, 2 * MIB), drifting_rows(MIB).chunks(3000).flat_map(|row| row.repeat(12)).collect::<Vec<_>>());

@@ -48,9 +48,13 @@ impl<'a, S: Isa> Ruler<'a, S> {
         loop {
             // SAFETY: the margin follows the limit.
             let len = unsafe { self.isa.common_len(self.read(at, 0), self.read(at - distance, 0)) };
-            at += len;
-            if len < MORE_LEN || at >= latest {
-                return at.min(latest);
+            if len < MORE_LEN {
+                return latest.min(at + len);
+            }
+            // A constant step lets the next comparison start before this one has its result.
+            at += MORE_LEN;
+            if at >= latest {
+                return latest;
             }
         }
     }
@@ -62,9 +66,12 @@ impl<'a, S: Isa> Ruler<'a, S> {
         loop {
             // SAFETY: the source of `at` is not before the oldest byte, which follows the margin.
             let len = unsafe { self.isa.common_tail_len(self.read(at, MORE_LEN), self.read(at - distance, MORE_LEN)) };
-            at -= len;
-            if len < MORE_LEN || at <= earliest {
-                return at.max(earliest);
+            if len < MORE_LEN {
+                return earliest.max(at - len);
+            }
+            at -= MORE_LEN;
+            if at <= earliest {
+                return earliest;
             }
         }
     }

@@ -11,6 +11,7 @@ use super::depth::Depth;
 use super::pending::{Match, Pending};
 use super::walker::{Chain, Walker};
 use super::{Recent, Search};
+use crate::find::measure::FIRST_LEN;
 use crate::prices::{Prices, Thresholds};
 use crate::token::MAX_MATCH;
 use crate::vector::Isa;
@@ -102,6 +103,10 @@ unsafe fn best_after_match<S: Isa>(
         let covers = ruler.read::<1>(at, 0) == ruler.read(source, 0);
         let best = Scored(select_unpredictable(covers, score(source).0, source as u32));
         let best = best_of(walker.chain(at, 0), depth, best, score);
+        // A long match that swallows the last one leaves little to gain here.
+        if best >= Scored::new(FIRST_LEN + SWALLOW_BONUS, 1 << 15, 0) {
+            return best;
+        }
         best_of(walker.chain(at, previous_len.min(walker.key_len - 1)), depth, best, score)
     }
 }
