@@ -4,6 +4,7 @@
 //!
 //! A [`Window`] holds the input. A [`Matcher`] takes one segment of it at a time and appends [`Token`]s, which a
 //! [`Histogram`] counts. What comes out depends on the bytes and the settings alone, never on the instruction set.
+//! docs/architecture.md in the repository has a tour, and a glossary.
 
 #![no_std]
 

@@ -1,35 +1,24 @@
 //! Measures the candidate of every position, forwards and backwards, and keeps the best match of each.
 //!
 //! One comparison of 32 bytes, with no branch, settles all but the long matches, which are then extended.
-//! A match is kept as a key that is larger the better it is: it ends later, or else is nearer.
-//!
-//! ```text
-//!  31                 18 17                  3 2                 0
-//! | the position after  | source: 32,768 less | equal bytes before |
-//! | its last byte       | the distance        | it, at most 7      |
-//! ```
 
 #![allow(unsafe_code)]
 
+use crate::find::packed::{BACK_MASK, END_SHIFT, PackedMatch, SOURCE_MASK, SOURCE_SHIFT};
 use crate::scratch::Aligned;
 use crate::segment::{MAX_DISTANCE, Segment};
 use crate::token::MAX_MATCH;
 use crate::vector::{BLOCK_LEN, Isa, PROBE_AHEAD, PROBE_BACK, Vector};
 
-pub(crate) const END_SHIFT: u32 = 18;
-pub(crate) const SOURCE_SHIFT: u32 = 3;
-pub(crate) const SOURCE_MASK: u32 = MAX_DISTANCE as u32 - 1;
-pub(crate) const BACK_MASK: u32 = 7;
-
 /// A long match is measured at least once in 64 positions, and so far that it has the full length at all of them.
 pub(crate) const MAX_MEASURED_LEN: usize = PROBE_AHEAD + (MAX_MATCH + BLOCK_LEN - PROBE_AHEAD).next_multiple_of(64);
-/// The longest segment whose ends fit a key.
+/// The longest segment whose ends fit a packed match.
 pub(crate) const MAX_SEGMENT_LEN: usize = (1 << (32 - END_SHIFT)) - MAX_MEASURED_LEN;
 /// Positions are compared this many at a time. Their masks have left the store buffer by the time they are read.
 const BATCH_BLOCKS: usize = 8;
 const BATCH_LEN: usize = BATCH_BLOCKS * BLOCK_LEN;
 
-/// What the keys hold before a table's matches are added.
+/// What a segment's matches are before those of a table are added.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Merge {
     /// Nothing. There is one for each candidate.
@@ -46,13 +35,13 @@ pub(crate) struct Probe {
     pub(crate) merge: Merge,
     /// The table's stride, which is how often it offers the same match again. At most 4.
     pub(crate) stride: usize,
-    /// See [`crate::Dense::follows_back`]. It needs a key for every position.
+    /// See [`crate::Dense::follows_back`]. It needs a packed match for every position.
     pub(crate) follows_back: bool,
 }
 
 /// The work on one batch of positions.
 struct Batch {
-    /// For each position, first what the comparison gave and then its key.
+    /// For each position, first what the comparison gave and then its packed match.
     results: [[u32; BLOCK_LEN]; BATCH_BLOCKS],
     /// Each position's source, after one block of zeros.
     sources: [[u16; BLOCK_LEN]; 1 + BATCH_BLOCKS],
@@ -61,13 +50,13 @@ struct Batch {
 }
 
 impl Probe {
-    /// Measures the candidates of every `SPAN`th position, given as distances, and updates `keys`.
+    /// Measures the candidates of every `SPAN`th position, given as distances, and updates `matches`.
     pub(crate) fn run<S: Isa, const SPAN: usize>(
         self,
         isa: S,
         segment: &Segment<'_>,
         candidates: &[u16],
-        keys: &mut [u32],
+        matches: &mut [u32],
     ) {
         let segment = *segment;
         assert!(candidates.len().is_multiple_of(BLOCK_LEN));
@@ -87,17 +76,20 @@ impl Probe {
                         unsafe { isa.compare::<SPAN>(own, own.wrapping_sub(MAX_DISTANCE), sources, masks) };
                         own = own.wrapping_add(SPAN * BLOCK_LEN);
                     }
-                    batch.make_keys::<S, SPAN>(isa, first, blocks);
+                    batch.pack::<S, SPAN>(isa, first, blocks);
                     for block in 0..blocks {
                         self.extend_long::<S, SPAN>(isa, &segment, batch, block);
                     }
-                    self.merge.apply::<SPAN>(&batch.results.as_flattened()[..candidates.len()], first, keys);
+                    self.merge.apply::<SPAN>(&batch.results.as_flattened()[..candidates.len()], first, matches);
                     for block in (0..blocks).filter(|_| self.follows_back) {
                         let goes_on = !batch.back_below(isa, block, BACK_MASK);
                         for at in set_bits(goes_on & batch.are_new(isa, block, self.stride)) {
-                            let (position, key) = (first + SPAN * (block * BLOCK_LEN + at), batch.results[block][at]);
-                            if let Some(best) = keys.get_mut(extend_backwards(isa, &segment, position, key)) {
-                                *best = (key & !BACK_MASK).max(*best);
+                            let (position, packed) =
+                                (first + SPAN * (block * BLOCK_LEN + at), batch.results[block][at]);
+                            if let Some(best) =
+                                matches.get_mut(extend_backwards(isa, &segment, position, PackedMatch(packed)))
+                            {
+                                *best = (packed & !BACK_MASK).max(*best);
                             }
                         }
                     }
@@ -115,7 +107,7 @@ impl Probe {
                 | batch.back_below(isa, block, (SPAN * self.stride) as u32)
                 | const { every(BLOCK_LEN / SPAN) };
             for at in set_bits(batch.long[block] & wanted) {
-                batch.results[block][at] = extend(isa, segment, batch.results[block][at]);
+                batch.results[block][at] = extend(isa, segment, PackedMatch(batch.results[block][at])).0;
             }
         }
     }
@@ -124,24 +116,24 @@ impl Probe {
 impl Merge {
     /// Adds what was `found` at every `SPAN`th position from `first` on.
     #[inline(always)]
-    fn apply<const SPAN: usize>(self, found: &[u32], first: usize, keys: &mut [u32]) {
+    fn apply<const SPAN: usize>(self, found: &[u32], first: usize, matches: &mut [u32]) {
         match self {
-            Self::First => keys[first / SPAN..][..found.len()].copy_from_slice(found),
-            // A key holds for the positions after its own too. Giving it to them keeps this to whole vectors.
+            Self::First => matches[first / SPAN..][..found.len()].copy_from_slice(found),
+            // A match holds for the positions after its own too. Giving it to them keeps this to whole vectors.
             Self::Spaced if SPAN > 1 => {
-                for (group, &key) in keys[first..].as_chunks_mut::<SPAN>().0.iter_mut().zip(found) {
-                    *group = group.map(|best| best.max(key));
+                for (group, &packed) in matches[first..].as_chunks_mut::<SPAN>().0.iter_mut().zip(found) {
+                    *group = group.map(|best| best.max(packed));
                 }
             }
-            _ => keys[first / SPAN..].iter_mut().zip(found).for_each(|(best, &key)| *best = key.max(*best)),
+            _ => matches[first / SPAN..].iter_mut().zip(found).for_each(|(best, &packed)| *best = packed.max(*best)),
         }
     }
 }
 
 impl Batch {
-    /// Turns the comparisons of the first `blocks` into keys, and notes which are long.
+    /// Turns the comparisons of the first `blocks` into packed matches, and notes which are long.
     #[inline(always)]
-    fn make_keys<S: Isa, const SPAN: usize>(&mut self, isa: S, first: usize, blocks: usize) {
+    fn pack<S: Isa, const SPAN: usize>(&mut self, isa: S, first: usize, blocks: usize) {
         let mut position = (isa.counting() * isa.splat(SPAN as u32) + isa.splat(first as u32)) << END_SHIFT;
         for ((results, sources), long) in
             self.results.iter_mut().zip(&self.sources[1..]).zip(&mut self.long).take(blocks)
@@ -205,11 +197,10 @@ fn bring_in_reach<const SPAN: usize>(segment: &Segment<'_>, first: usize, candid
     }
 }
 
-/// The key of a long match, once the rest of it has been measured.
+/// A long match, once the rest of it has been measured.
 #[inline(always)]
-fn extend<S: Isa>(isa: S, segment: &Segment<'_>, key: u32) -> u32 {
-    let from = segment.first + (key >> END_SHIFT) as usize;
-    let distance = MAX_DISTANCE - (key >> SOURCE_SHIFT & SOURCE_MASK) as usize;
+fn extend<S: Isa>(isa: S, segment: &Segment<'_>, packed: PackedMatch) -> PackedMatch {
+    let (from, distance) = (segment.first + packed.end(), packed.distance());
     // The window's margin is zeros, so this ends the same way on every run even where it passes the input's end.
     let (own, far) = (segment.bytes[from..].as_chunks().0, segment.bytes[from - distance..].as_chunks().0);
     let mut len = 0;
@@ -221,17 +212,17 @@ fn extend<S: Isa>(isa: S, segment: &Segment<'_>, key: u32) -> u32 {
         }
     }
     // Matches that have the full length all through these 64 positions end together, so that the nearest wins.
-    let position = (key >> END_SHIFT) - PROBE_AHEAD as u32;
-    key + (len.min((MAX_MEASURED_LEN - PROBE_AHEAD) as u32 - position % 64) << END_SHIFT)
+    let position = (packed.end() - PROBE_AHEAD) as u32;
+    packed.longer_by(len.min((MAX_MEASURED_LEN - PROBE_AHEAD) as u32 - position % 64))
 }
 
-/// Where the match of `key`, which was found at `position`, starts. It is followed back no further than it can use.
+/// Where `packed`, which was found at `position`, starts. It is followed back no further than it can use.
 #[inline(always)]
-fn extend_backwards<S: Isa>(isa: S, segment: &Segment<'_>, position: usize, key: u32) -> usize {
-    let distance = MAX_DISTANCE - (key >> SOURCE_SHIFT & SOURCE_MASK) as usize;
+fn extend_backwards<S: Isa>(isa: S, segment: &Segment<'_>, position: usize, packed: PackedMatch) -> usize {
+    let distance = packed.distance();
     let room = position
         .min((segment.history + position).saturating_sub(distance))
-        .min((position + MAX_MATCH).saturating_sub((key >> END_SHIFT) as usize));
+        .min((position + MAX_MATCH).saturating_sub(packed.end()));
     let until = segment.first + position;
     let (own, far) = (segment.bytes[..until].as_rchunks().1, segment.bytes[..until - distance].as_rchunks().1);
     let mut len = 0;

@@ -78,11 +78,12 @@ impl DenseParser {
         tokens: &mut [Token],
     ) -> Parsed {
         let (len, token_count) = if settings.effort.choice == Choice::Pairs {
-            let (keys, candidates) =
+            let (matches, candidates) =
                 (self.found.words(segment.padded_count(2)), self.spare.halves(segment.padded_count(2)));
             chains.first_links::<2>(segment, candidates);
-            Probe { merge: Merge::First, stride: 1, follows_back: false }.run::<S, 2>(isa, segment, candidates, keys);
-            pairs::parse(isa, segment, settings.model.prices(), settings.min_len, keys, Token::as_bits_mut(tokens))
+            Probe { merge: Merge::First, stride: 1, follows_back: false }
+                .run::<S, 2>(isa, segment, candidates, matches);
+            pairs::parse(isa, segment, settings.model.prices(), settings.min_len, matches, Token::as_bits_mut(tokens))
         } else {
             spread::spread(isa, segment, self.find(isa, segment, settings, chains));
             self.choose(isa, segment, settings, tokens)
@@ -99,13 +100,13 @@ impl DenseParser {
         chains: &mut Chains,
     ) -> &mut [u32] {
         let Settings { cpu, effort, all_tables, .. } = settings;
-        let (keys, candidates) =
+        let (matches, candidates) =
             (self.found.words(segment.padded_count(1)), self.spare.halves(segment.padded_count(4) * 4));
         let probe = Probe { merge: Merge::First, stride: 1, follows_back: effort.follows_back };
-        chains.first_links::<1>(segment, &mut candidates[..keys.len()]);
-        probe.run::<S, 1>(isa, segment, &candidates[..keys.len()], keys);
+        chains.first_links::<1>(segment, &mut candidates[..matches.len()]);
+        probe.run::<S, 1>(isa, segment, &candidates[..matches.len()], matches);
         let search = |table: Table, stretch: Stretch<'_>, slots: &mut [u16]| {
-            let (every, quarter) = (keys.len(), segment.padded_count(4));
+            let (every, quarter) = (matches.len(), segment.padded_count(4));
             match table.density {
                 Density::EnterQuarter => stretch.look_up::<1, 4>(cpu, slots, &mut candidates[..every]),
                 Density::AskQuarter => {
@@ -114,15 +115,15 @@ impl DenseParser {
                         isa,
                         segment,
                         &candidates[..quarter],
-                        keys,
+                        matches,
                     );
                 }
             }
             let probe = Probe { merge: Merge::Even, stride: table.density.stride(), ..probe };
-            probe.run::<S, 1>(isa, segment, &candidates[..every], keys);
+            probe.run::<S, 1>(isa, segment, &candidates[..every], matches);
         };
         self.tables.for_each(cpu, segment, (all_tables, effort.tables.len()), chains.key_len(), search);
-        keys
+        matches
     }
 
     /// Chooses among the steps in `found`.

@@ -15,7 +15,7 @@
 use super::lazy::{beats_next, worth};
 use super::spread::{backwards, best_so_far, unpack};
 use super::step::Steps;
-use crate::find::probe::BACK_MASK;
+use crate::find::packed::BACK_MASK;
 use crate::prices::{ONE_BIT, Prices};
 use crate::segment::Segment;
 use crate::token::Token;
@@ -32,24 +32,26 @@ const MAX_LEN: usize = 2 * STEP_MASK as usize;
 /// How much better the next node's match must be, to make up for the literals before it.
 const PAIR_MARGIN: u32 = 4 * ONE_BIT;
 
-/// Parses `segment`, given the keys of its even positions. Returns the bytes that the tokens cover, and their number.
+/// Parses `segment`, given the packed matches of its even positions. Returns the bytes that the tokens cover, and
+/// their number.
 pub(crate) fn parse<S: Isa>(
     isa: S,
     segment: &Segment<'_>,
     prices: &Prices,
     min_len: u32,
-    keys: &mut [u32],
+    matches: &mut [u32],
     tokens: &mut [u32],
 ) -> (usize, usize) {
     let segment = *segment;
     isa.run(
         #[inline(always)]
         move || {
-            backwards::<S, 2>(isa, segment.history, keys);
-            choose(isa, &segment, &prices.clone(), min_len, keys);
-            let (end, node_count) = follow_all::<S, STEP_MASK>(isa, keys, segment.len.div_ceil(2));
-            let mut len = 2 * end - usize::from(keys[node_count - 1] & SKIPS != 0);
-            let mut count = write_tokens(isa, &mut keys[..node_count.next_multiple_of(S::LANES)], node_count, tokens);
+            backwards::<S, 2>(isa, segment.history, matches);
+            choose(isa, &segment, &prices.clone(), min_len, matches);
+            let (end, node_count) = follow_all::<S, STEP_MASK>(isa, matches, segment.len.div_ceil(2));
+            let mut len = 2 * end - usize::from(matches[node_count - 1] & SKIPS != 0);
+            let mut count =
+                write_tokens(isa, &mut matches[..node_count.next_multiple_of(S::LANES)], node_count, tokens);
             if len < segment.len {
                 tokens[count] = Token::literal(segment.ahead()[len]).0;
                 (len, count) = (len + 1, count + 1);
@@ -66,20 +68,20 @@ struct Options<V> {
     with_literal: V,
 }
 
-/// Turns keys into nodes.
+/// Turns packed matches into nodes.
 #[inline(always)]
-fn choose<S: Isa>(isa: S, segment: &Segment<'_>, prices: &Prices, min_len: u32, keys: &mut [u32]) {
+fn choose<S: Isa>(isa: S, segment: &Segment<'_>, prices: &Prices, min_len: u32, matches: &mut [u32]) {
     let (zero, one) = (isa.splat(0), isa.splat(1));
     let (mut position, mut best) = (isa.counting() << 1, zero);
     // A choice needs the worth of the next node, so it is made one vector late.
     let mut waiting: Option<(Options<S::V>, &mut [u32])> = None;
     let bytes = segment.bytes[segment.first - 1..].chunks_exact(2 * S::LANES);
-    for (keys, bytes) in keys.chunks_exact_mut(S::LANES).zip(bytes) {
-        let (own, bytes) = (isa.load(keys), isa.load_byte_pairs(bytes));
-        let key = best_so_far(own, &mut best);
-        let (len, offset) = unpack(isa, segment, key, position, MAX_LEN);
+    for (matches, bytes) in matches.chunks_exact_mut(S::LANES).zip(bytes) {
+        let (own, bytes) = (isa.load(matches), isa.load_byte_pairs(bytes));
+        let packed = best_so_far(own, &mut best);
+        let (len, offset) = unpack(isa, segment, packed, position, MAX_LEN);
         // A match that comes from an earlier node covers the byte before too.
-        let early = ((key ^ own) | (key & isa.splat(BACK_MASK))).differs(zero);
+        let early = ((packed ^ own) | (packed & isa.splat(BACK_MASK))).differs(zero);
         let early = S::V::select(early, one, zero);
         let steps = Steps::new(isa, len + early, offset, zero);
         let shared = bytes << BYTE_SHIFT;
@@ -89,7 +91,7 @@ fn choose<S: Isa>(isa: S, segment: &Segment<'_>, prices: &Prices, min_len: u32, 
             with_literal: shared | (bytes << 1 & isa.splat(0xff << OFFSET_SHIFT)) | isa.splat(SKIPS | 1),
         };
         let next_worth = options.worth;
-        if let Some((options, nodes)) = waiting.replace((options, keys)) {
+        if let Some((options, nodes)) = waiting.replace((options, matches)) {
             options.decide(isa, next_worth, nodes);
         }
         position = position + isa.splat(2 * S::LANES as u32);
