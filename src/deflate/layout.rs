@@ -27,8 +27,7 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(window_bits: WindowBits, memory_level: MemoryLevel) -> Self {
         let (window, level) = (window_bits.size(), memory_level.get());
-        // zlib's memory, but for its window and its chains. Part of what it spends on those is to spare here too.
-        let share = (512 << level) + window.saturating_sub(4096);
+        let share = spare_memory(window, level);
         let (segment_len, max_tokens, head_count, extra_slot_count) = match level {
             // Segments are long enough to hide the work for each, and short enough for their scratch to stay in cache.
             9 => (8192, 65_536, 1 << 15, Some(1 << 17)),
@@ -36,12 +35,7 @@ impl Layout {
             // The dense parsers would take the memory that longer blocks and more heads put to better use.
             _ => {
                 let segment_len = (1 << (share / 16).max(Matcher::GRAIN).ilog2()).min(4096);
-                (
-                    segment_len,
-                    (share / 8 + Matcher::GRAIN / 2).max(2 * Matcher::GRAIN + 128),
-                    1 << (share / 4).max(512).ilog2(),
-                    None,
-                )
+                (segment_len, share / 8 + Matcher::GRAIN / 2, 1 << (share / 4).ilog2(), None)
             }
         };
         let link_count = window.max(if extra_slot_count.is_some() { 2 * segment_len } else { 1024 });
@@ -66,4 +60,16 @@ impl Layout {
         let min_token_room = if extra_slot_count.is_some() { segment_len } else { 64 };
         Self { matcher, max_tokens, min_token_room, max_kept_len, window_capacity, staging_len }
     }
+}
+
+/// The bytes for heads and tokens, half each, below memory level 8. All together then take 14 KiB more than zlib.
+fn spare_memory(window: usize, level: u8) -> usize {
+    /// The states themselves, and the window's margins.
+    const STATE_LEN: usize = 8 << 10;
+    /// With less, blocks would be shorter than zlib's at the smallest settings that servers use.
+    const LEAST: usize = 4096;
+    let budget = 4 * window + (512 << level) + (20 << 10);
+    let taken = MIN_STORED_RUN.max(window + window / 4) + 2 * window.max(1024) + STATE_LEN;
+    // A tenth goes to the segment and the staging buffer.
+    (budget.saturating_sub(taken) * 9 / 10).max(LEAST)
 }

@@ -95,7 +95,11 @@ const LEVELS: [Effort; 9] = [
 pub(super) fn effort(level: Level, strategy: Strategy) -> Option<Effort> {
     let effort = LEVELS[usize::from(level.min(Level::BEST).get().checked_sub(1)?)];
     Some(match strategy {
-        Strategy::Filtered if level.get() >= FIRST_FILTERED_LEVEL => Effort { min_len: FILTERED_MIN_LEN, ..effort },
+        Strategy::Filtered if level.get() >= FIRST_FILTERED_LEVEL => {
+            // Without short matches, a long one that is missed costs more.
+            let sparse = Sparse { late_wins: effort.sparse.late_wins.div_ceil(2), ..effort.sparse };
+            Effort { min_len: FILTERED_MIN_LEN, sparse, ..effort }
+        }
         Strategy::Default | Strategy::Filtered => effort,
         Strategy::HuffmanOnly => Effort { search: Search::None, ..effort },
         Strategy::Rle => Effort { search: Search::Runs, ..effort },

@@ -23,6 +23,15 @@ fn levels_up_to_9_keep_their_budgets() {
 }
 
 #[test]
+fn low_memory_levels_take_about_what_zlib_takes() {
+    for size @ (window_bits, memory_level) in all_sizes().filter(|&(_, memory_level)| memory_level < 8) {
+        let zlib: usize = (4 << window_bits) + (512 << memory_level) + (6 << 10);
+        let taken = footprint(sized(raw(Level::DEFAULT), size));
+        assert!(taken <= (zlib + (14 << 10)).max(32 << 10), "{taken} bytes at {size:?}");
+    }
+}
+
+#[test]
 fn smaller_settings_never_take_more() {
     let taken = |size| footprint(sized(raw(Level::DEFAULT), size));
     for size @ (window_bits, memory_level) in all_sizes() {

@@ -127,7 +127,7 @@ fn sparse(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
         // Writing a message takes longer than parsing it, so a thorough search adds little. The shortest have keys of
         // three bytes, and so long chains.
         Some(..SHORT_MESSAGE_LEN) => {
-            Sparse { first_depth: 2 * first_depth, late_wins: late_wins / 2, pace: 8 * pace, ..precise }
+            Sparse { first_depth: 2 * first_depth, late_wins: (late_wins / 2).min(24), pace: 8 * pace, ..precise }
         }
         Some(..MESSAGE_LEN) => Sparse { pace: 2 * pace, ..precise },
         _ if is_crowded && effort.precision != Precision::Never => {

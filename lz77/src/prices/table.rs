@@ -153,7 +153,9 @@ impl Prices {
         let mut litlen = symbol_prices(&counts, total + total / 2);
         litlen[END_OF_BLOCK..].fill(SYMBOL_PRICE);
         // Prices follow the parse, so one that starts by refusing the matches of common bytes would go on refusing them.
-        let entropy = mean(&counts, &litlen).saturating_sub(ONE_BIT / 2).max(ONE_BIT);
+        // Many zeros among other bytes have a low entropy too, but unlike few letters they need no long keys.
+        let letters = counts.iter().map(|&count| count.min(1)).sum::<u32>();
+        let entropy = (log2(letters) >> LOG_SHIFT).max(ONE_BIT);
         let mean_literal = mean(&counts, &litlen).max(SYMBOL_PRICE.into());
         litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price = (*price).max(mean_literal as u8));
         let prices = Self::new(&litlen, &[SYMBOL_PRICE; 32], mean_literal, 0);
