@@ -37,17 +37,18 @@ impl Attempts {
         self.0.iter().filter(|(_, attempt)| !matches!(attempt, Attempt::Planned)).count()
     }
 
-    fn place_of(&self, stretch: &Range<u64>) -> Option<usize> {
-        self.0.binary_search_by_key(&stretch.start, |(known, _)| known.start).ok()
+    /// Where the attempt at `stretch` is, or else where it belongs.
+    fn place_of(&self, stretch: &Range<u64>) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&stretch.start, |(known, _)| known.start)
     }
 
     pub(super) fn has(&self, stretch: &Range<u64>) -> bool {
-        self.place_of(stretch).is_some()
+        self.place_of(stretch).is_ok()
     }
 
     /// Changes the attempt for `stretch`, or adds one.
     pub(super) fn set(&mut self, stretch: Range<u64>, attempt: Attempt) {
-        match self.0.binary_search_by_key(&stretch.start, |(known, _)| known.start) {
+        match self.place_of(&stretch) {
             Ok(place) => self.0[place] = (stretch, attempt),
             Err(place) => self.0.insert(place, (stretch, attempt)),
         }
