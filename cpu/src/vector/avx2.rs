@@ -11,9 +11,13 @@ use core::mem::transmute;
 use crate::Avx2;
 
 use super::memory::{Plain, read, read_at, write};
-use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ};
+use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, load_alone};
 
-const LANES: usize = 8;
+pub(super) const LANES: usize = 8;
+
+/// The bytes of [`Isa::windows`].
+pub(super) const WINDOW_ORDER: [u8; 32] =
+    [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6, 4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10];
 
 /// For each set of lanes, their numbers in order, a byte each.
 static LANE_LISTS: [u64; 256] = {
@@ -31,6 +35,7 @@ unsafe impl Plain for __m128i {}
 unsafe impl Plain for __m256i {}
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Lanes(__m256i);
 
 by_intrinsic! { Lanes:
@@ -159,10 +164,8 @@ impl Vector for Lanes {
 /// They must lie within `table`, and the machine must have AVX2.
 #[inline(always)]
 pub(super) unsafe fn gather_eight(table: &[u32], indices: &[u32]) -> __m256i {
-    // SAFETY: the caller vouches for the indices. The volatile read keeps the compiler from taking each one out of a
-    // vector register, which is slower than loading it.
-    let entry =
-        |lane: usize| unsafe { *table.get_unchecked((&raw const indices[lane]).read_volatile() as usize) as i32 };
+    // SAFETY: the caller vouches for the indices.
+    let entry = |lane: usize| unsafe { *table.get_unchecked(load_alone(&indices[lane]) as usize) as i32 };
     // SAFETY: the caller vouches for AVX2.
     unsafe { _mm256_setr_epi32(entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6), entry(7)) }
 }
@@ -178,7 +181,7 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn splat(self, value: u32) -> Lanes {
-        // SAFETY: any bits make a vector. Unlike the intrinsic, this is no call in an unoptimised build.
+        // SAFETY: any bits make a vector.
         Lanes(unsafe { transmute::<[u32; LANES], __m256i>([value; LANES]) })
     }
 
@@ -207,10 +210,8 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn windows(self, from: &[u8; WINDOWS_READ]) -> Lanes {
-        const ORDER: [u8; 32] =
-            [0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6, 4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10];
         // SAFETY: registers only.
-        Lanes(unsafe { _mm256_shuffle_epi8(twice(self, from), read(&ORDER)) })
+        Lanes(unsafe { _mm256_shuffle_epi8(twice(self, from), read(&WINDOW_ORDER)) })
     }
 
     #[inline(always)]
@@ -229,8 +230,7 @@ impl Isa for Avx2 {
     fn look_up_256(self, table: &[u8; 256], index: Lanes) -> Lanes {
         let mut lanes = [0; LANES];
         (index >> 24).store(&mut lanes);
-        // SAFETY: a read of a local. See `gather_eight` for why it is volatile.
-        let entry = |lane: usize| table[usize::from(unsafe { (&raw const lanes[lane]).read_volatile() } as u8)];
+        let entry = |lane: usize| table[usize::from(load_alone(&lanes[lane]) as u8)];
         self.load_u8(&[entry(0), entry(1), entry(2), entry(3), entry(4), entry(5), entry(6), entry(7)])
     }
 

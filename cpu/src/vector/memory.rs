@@ -32,6 +32,14 @@ pub fn read<T: Plain, R: Plain>(from: &[T]) -> R {
     unsafe { read_at(from as *const [T] as *const u8) }
 }
 
+/// The `N` items of `from` that start `at`. Unlike slicing, this is no call in an unoptimised build.
+#[inline(always)]
+pub fn array_at<T, const N: usize>(from: &[T], at: usize) -> &[T; N] {
+    assert!(at <= from.len() && N <= from.len() - at);
+    // SAFETY: they lie within the slice.
+    unsafe { &*((from as *const [T] as *const T).wrapping_add(at) as *const [T; N]) }
+}
+
 /// The `R` at `place`.
 ///
 /// # Safety

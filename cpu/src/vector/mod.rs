@@ -22,11 +22,19 @@ mod tests;
 pub use portable::Portable;
 pub use shorts::{Narrow, SHORT_LANES, Shorts};
 
-pub use crate::with_isa;
+pub use crate::{greater, lesser, with_isa};
 
 // `Basic` is the instruction set that nearly every machine of the target has, and `Wide` the best that any has.
 cfg_if::cfg_if! {
-    if #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] {
+    if #[cfg(all(unoptimised, target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64"))] {
+        #[macro_use]
+        mod by_intrinsic;
+        mod avx2;
+        mod avx2_unoptimised;
+        pub use avx2_unoptimised::{Unoptimised as Basic, Unoptimised as Wide};
+        pub const BUILT_IN: Tier = Tier::Portable;
+        const PROOFS: (Basic, Wide) = (Basic(crate::Avx2(())), Wide(crate::Avx2(())));
+    } else if #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))] {
         #[macro_use]
         mod by_intrinsic;
         mod avx2;
@@ -90,6 +98,40 @@ macro_rules! with_isa {
             (Some($isa), ..) => $body,
             (_, Some($isa), _) => $body,
             (.., $isa) => $body,
+        }
+    };
+}
+
+/// `Ord::max` for a hot loop. Unlike that, it is no call in an unoptimised build.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! greater {
+    ($a:expr, $b:expr) => {
+        match ($a, $b) {
+            (a, b) => {
+                if b < a {
+                    a
+                } else {
+                    b
+                }
+            }
+        }
+    };
+}
+
+/// Likewise for `Ord::min`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! lesser {
+    ($a:expr, $b:expr) => {
+        match ($a, $b) {
+            (a, b) => {
+                if b < a {
+                    b
+                } else {
+                    a
+                }
+            }
         }
     };
 }
@@ -166,6 +208,14 @@ pub trait Vector:
     fn store_after(self, before: Self, mask: Self::Mask, to: &mut [u32]) -> usize;
 }
 
+/// Loads a word on its own. The compiler might otherwise take it out of a vector that was stored there, which is slower.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn load_alone(word: &u32) -> u32 {
+    // SAFETY: it is a reference.
+    if cfg!(unoptimised) { *word } else { unsafe { (&raw const *word).read_volatile() } }
+}
+
 /// The lanes of `vector`, and zeros after them.
 #[inline(always)]
 fn lanes_of(vector: impl Vector) -> [u32; MAX_LANES] {
@@ -200,6 +250,28 @@ pub trait Isa: Copy {
     #[inline(always)]
     fn counting(self) -> Self::V {
         self.load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+    }
+
+    /// Gives each position, of which `to` has whole blocks, the sum of the words from there on times `multipliers`,
+    /// shifted right. [`WINDOWS_READ`] bytes must follow the last word.
+    #[inline(always)]
+    fn sums_of_products<const WORDS: usize>(self, bytes: &[u8], multipliers: [u32; WORDS], shift: u32, to: &mut [u32]) {
+        let multipliers = multipliers.map(
+            #[inline(always)]
+            |multiplier| self.splat(multiplier),
+        );
+        for (block, to) in to.as_chunks_mut::<BLOCK_LEN>().0.iter_mut().enumerate() {
+            let (bytes, mut at) = (&bytes[block * BLOCK_LEN..][..BLOCK_LEN + 4 * WORDS + WINDOWS_READ], 0);
+            while at < BLOCK_LEN {
+                let (mut sum, mut word) = (self.windows(memory::array_at(bytes, at)) * multipliers[0], 1);
+                while word < WORDS {
+                    sum = sum + self.windows(memory::array_at(bytes, at + 4 * word)) * multipliers[word];
+                    word += 1;
+                }
+                (sum >> shift).store(&mut to[at..]);
+                at += Self::LANES;
+            }
+        }
     }
 
     /// The entries of `table` at the low five bits of each lane.
@@ -250,9 +322,10 @@ pub trait Isa: Copy {
     /// A bit for each lane of a block, from the `test` of each of its vectors, which is given the first lane's number.
     #[inline(always)]
     fn block_bits(self, mut test: impl FnMut(usize) -> Mask<Self>) -> u64 {
-        let mut bits = 0;
-        for at in (0..BLOCK_LEN / Self::LANES).map(|vector| vector * Self::LANES) {
+        let (mut bits, mut at) = (0, 0);
+        while at < BLOCK_LEN {
             bits |= Self::V::bits(test(at)) << at;
+            at += Self::LANES;
         }
         bits
     }
@@ -305,7 +378,8 @@ pub fn follow_all<S: Isa, const STEP_MASK: u32>(isa: S, items: &mut [u32], end: 
 #[inline(always)]
 fn follow_each<const STEP_MASK: u32>(items: &mut [u32], end: usize, mut at: usize, mut count: usize) -> (usize, usize) {
     let items = &mut items[..end];
-    while let Some(&item) = items.get(at) {
+    while at < end {
+        let item = items[at];
         items[count] = item;
         count += 1;
         at += (item & STEP_MASK) as usize;
