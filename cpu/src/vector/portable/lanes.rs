@@ -2,8 +2,10 @@
 
 #![allow(unsafe_code)]
 
+use core::hint::{black_box, select_unpredictable};
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
+use crate::vector::memory::read_at;
 use crate::vector::{BLOCK_LEN, Isa, MAX_LANES, PROBE_AHEAD, PROBE_BACK, Vector, WINDOWS_READ};
 
 pub(super) const LANES: usize = 4;
@@ -164,6 +166,8 @@ impl Vector for Lanes {
     #[inline(always)]
     fn store(self, to: &mut [u32]) {
         to[..LANES].copy_from_slice(&self.0);
+        // Keeps the compiler to making a vector of these lanes. One of the same lane in several rounds of a loop is slower.
+        black_box(());
     }
 
     #[inline(always)]
@@ -200,6 +204,12 @@ impl Isa for Portable {
         Lanes::each(|lane| from[lane])
     }
 
+    /// If the compiler saw that the first lane is 0, it would treat that lane apart from the others.
+    #[inline(always)]
+    fn counting(self) -> Lanes {
+        *black_box(&Lanes([0, 1, 2, 3]))
+    }
+
     #[inline(always)]
     fn load_u16(self, from: &[u16]) -> Lanes {
         let from = &from[..LANES];
@@ -223,6 +233,23 @@ impl Isa for Portable {
         Lanes::each(|lane| u32::from_le_bytes([from[lane], from[lane + 1], from[lane + 2], from[lane + 3]]))
     }
 
+    /// In a loop over four positions at a time, each reads words that follow one another. Compilers make vectors of those.
+    #[inline(always)]
+    fn sums_of_products<const WORDS: usize>(self, bytes: &[u8], multipliers: [u32; WORDS], shift: u32, to: &mut [u32]) {
+        let (blocks, _) = to.as_chunks_mut::<BLOCK_LEN>();
+        assert!(bytes.len() >= blocks.len() * BLOCK_LEN + 4 * WORDS);
+        for (group, to) in blocks.as_flattened_mut().as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            for (lane, to) in to.iter_mut().enumerate() {
+                let product = |word: usize| {
+                    // SAFETY: the assertion covers the last word.
+                    let word_at = unsafe { read_at::<u32>(bytes.as_ptr().add(4 * (group + word) + lane)) };
+                    u32::from_le(word_at).wrapping_mul(multipliers[word])
+                };
+                *to = (0..WORDS).map(product).fold(0, u32::wrapping_add) >> shift;
+            }
+        }
+    }
+
     #[inline(always)]
     fn look_up_32(self, table: &[u8; 32], index: Lanes) -> Lanes {
         Lanes::each(|lane| table[index.0[lane] as usize % 32].into())
@@ -239,7 +266,8 @@ impl Isa for Portable {
         Lanes::each(|lane| unsafe { *table.get_unchecked(indices[lane] as usize) })
     }
 
-    #[inline(always)]
+    /// Inlined, it would keep the compiler from making vectors of the steps around it.
+    #[inline(never)]
     fn transpose(self, rows: &mut [Lanes; MAX_LANES]) {
         let [a, b, c, d] = [rows[0].0, rows[1].0, rows[2].0, rows[3].0];
         let column = |lane: usize| Lanes([a[lane], b[lane], c[lane], d[lane]]);
@@ -264,11 +292,12 @@ impl Isa for Portable {
                 u64::from_le(read(own) ^ read(far.wrapping_add(source.into())))
             };
             let (first, second) = (difference(1), difference(2));
-            let mut ahead_bits = (u128::from(second) << 64 | u128::from(first)).trailing_zeros();
-            if first | second == 0 {
-                ahead_bits += difference(3).trailing_zeros();
-            }
-            *mask = ahead_bits + ((difference(0) | 1).leading_zeros() << 8);
+            let (later, later_bits) =
+                (select_unpredictable(second != 0, second, difference(3)), select_unpredictable(second != 0, 64, 128));
+            let ahead_bits = select_unpredictable(first != 0, first, later).trailing_zeros()
+                + select_unpredictable(first != 0, 0, later_bits);
+            // Every processor counts trailing zeros quickly, but not leading ones.
+            *mask = ahead_bits + ((difference(0) | 1).swap_bytes().trailing_zeros() << 8);
         }
     }
 
@@ -278,50 +307,68 @@ impl Isa for Portable {
         (results >> 3 & self.splat(31), results >> (8 + 3))
     }
 
-    /// Collects the bits in a vector, since many machines have no instruction that takes them out of one.
     #[inline(always)]
     fn block_bits(self, mut test: impl FnMut(usize) -> Lanes) -> u64 {
-        let mut bits = 0;
-        for first in [0, 32] {
-            let mut collected = self.splat(0);
-            for at in (0..32 / LANES).map(|vector| vector * LANES) {
-                collected = collected >> LANES as u32 | test(first + at) & Lanes::each(|lane| 1 << (32 - LANES + lane));
-            }
-            bits |= u64::from(collected.0.into_iter().fold(0, BitOr::bitor)) << first;
+        let mut masks = [0; BLOCK_LEN];
+        for (vector, masks) in masks.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            test(vector * LANES).store(masks);
         }
-        bits
+        bits_of_block(&masks)
     }
 
     #[inline(always)]
     fn common_tail_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
-        for (step, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).rev().enumerate() {
-            let difference = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
+        let mut len = 0;
+        for (a, b) in a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0).rev() {
+            let (difference, equal_len) = first_difference(|word| difference(a, b, 3 - word));
             if difference != 0 {
-                return step * 16 + difference.leading_zeros() as usize / 8;
+                return len + equal_len + difference.swap_bytes().trailing_zeros() as usize / 8;
             }
+            len += 32;
         }
-        64
+        len
     }
 
     #[inline(always)]
     fn common_len(self, a: &[u8; 64], b: &[u8; 64]) -> usize {
-        common_len(a, b)
+        let mut len = 0;
+        for (a, b) in a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0) {
+            let (difference, equal_len) = first_difference(|word| difference(a, b, word));
+            if difference != 0 {
+                return len + equal_len + difference.trailing_zeros() as usize / 8;
+            }
+            len += 32;
+        }
+        len
     }
 
     #[inline(always)]
     fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize {
-        common_len(a, b)
+        let (difference, equal_len) = first_difference(|word| difference(a, b, word));
+        equal_len + difference.trailing_zeros() as usize / 8
     }
 }
 
-/// It branches once for two words. A branch for each is mispredicted more often, and no branch at all is more work.
+/// A bit for each mask. Inlined, it would keep the compiler from making vectors of the tests before it.
+#[inline(never)]
+fn bits_of_block(masks: &[u32; BLOCK_LEN]) -> u64 {
+    let bits = |masks: &[u32]| (0..32).fold(0, |bits, lane| bits | masks[lane] & 1 << lane);
+    u64::from(bits(masks)) | u64::from(bits(&masks[32..])) << 32
+}
+
+/// The bits in which one of four words differs, those of its first byte lowest.
 #[inline(always)]
-fn common_len<const N: usize>(a: &[u8; N], b: &[u8; N]) -> usize {
-    for (step, (a, b)) in a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate() {
-        let difference = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
-        if difference != 0 {
-            return step * 16 + difference.trailing_zeros() as usize / 8;
-        }
-    }
-    N
+fn difference(a: &[u8; 32], b: &[u8; 32], word: usize) -> u64 {
+    u64::from_le_bytes(a.as_chunks().0[word]) ^ u64::from_le_bytes(b.as_chunks().0[word])
+}
+
+/// The first of four differences that is not zero, or else the last, and the bytes of the words before it. A branch
+/// would be mispredicted too often.
+#[inline(always)]
+fn first_difference(difference: impl Fn(usize) -> u64) -> (u64, usize) {
+    let or_later = |word: usize, (later, later_len): (u64, usize)| {
+        let own = difference(word);
+        (select_unpredictable(own != 0, own, later), select_unpredictable(own != 0, 8 * word, later_len))
+    };
+    or_later(0, or_later(1, or_later(2, (difference(3), 24))))
 }
