@@ -12,7 +12,7 @@ use crate::find::index::Stretch;
 use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::scratch::Scratch;
 use crate::segment::{MAX_DISTANCE, Segment};
-use crate::vector::run_basic;
+use crate::vector::{lesser, run_basic};
 
 /// A link that leads out of every window, which ends its chain.
 const NO_LINK: u16 = MAX_DISTANCE as u16 + 1;
@@ -165,6 +165,10 @@ impl Chains {
         let (before_wrap, after_wrap) = distances.split_at_mut((ring_len - at).div_ceil(SPAN).min(len));
         let wrapped_at = (at + SPAN * before_wrap.len()) & (ring_len - 1);
         for (to, from) in [(before_wrap, &links[at..]), (after_wrap, &links[wrapped_at..])] {
+            if SPAN == 1 {
+                to.copy_from_slice(&from[..to.len()]);
+                continue;
+            }
             let (groups, rest) = from.as_chunks::<SPAN>();
             to.iter_mut().zip(groups).for_each(|(to, from)| *to = from[0]);
             to.iter_mut().skip(groups.len()).zip(rest).for_each(|(to, from)| *to = *from);
@@ -178,6 +182,12 @@ fn age(cpu: Cpu, heads: &mut [u16], now: u16) {
     run_basic(
         cpu,
         #[inline(always)]
-        move || heads.iter_mut().for_each(|head| *head = now.wrapping_sub(now.wrapping_sub(*head).min(NO_LINK))),
+        move || {
+            let (mut at, count) = (0, heads.len());
+            while at < count {
+                heads[at] = now.wrapping_sub(lesser!(now.wrapping_sub(heads[at]), NO_LINK));
+                at += 1;
+            }
+        },
     );
 }

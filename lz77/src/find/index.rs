@@ -9,7 +9,7 @@ use hyflate_cpu::Cpu;
 
 use crate::find::hash::{BATCH_LEN, hash_keys};
 use crate::scratch::Aligned;
-use crate::vector::{Isa, Vector, with_isa};
+use crate::vector::{Isa, load_alone, with_isa};
 use crate::with_basic_isa;
 
 /// Positions in a row, for entering.
@@ -29,13 +29,12 @@ impl Stretch<'_> {
         let Aligned(places) = &mut Aligned([0; BATCH_LEN]);
         for done in (0..len).step_by(BATCH_LEN) {
             find_places(cpu, self.key_len, &self.bytes[done..], len - done, slots.len(), places);
-            let mut enter = |at: usize| {
+            let (count, mut at) = (BATCH_LEN.min(len - done), 0);
+            while at < count {
+                let offset = self.offset.wrapping_add((done + at) as u16);
                 // SAFETY: each place is zero or comes from `find_places`, so it is less than the number of slots.
-                unsafe { *slots.get_unchecked_mut(places[at] as usize) = self.offset.wrapping_add((done + at) as u16) };
-            };
-            match BATCH_LEN.min(len - done) {
-                BATCH_LEN if stride == 1 => (0..BATCH_LEN).for_each(enter),
-                len => (0..len).step_by(stride).for_each(&mut enter),
+                unsafe { *slot(slots, places[at]) = offset };
+                at += stride;
             }
         }
     }
@@ -59,12 +58,27 @@ impl Stretch<'_> {
                     unsafe { exchange::<_, SPAN, STRIDE>(isa, places, offset, slots, candidates) };
                     offset = offset.wrapping_add(BATCH_LEN as u16);
                 }
-                let mut offset = self.offset;
-                for candidate in distances {
-                    (*candidate, offset) = (offset.wrapping_sub(*candidate).max(1), offset.wrapping_add(SPAN as u16));
-                }
+                to_distances::<SPAN>(self.offset, distances);
             },
         ));
+    }
+}
+
+/// The slot at `place`. Unlike `get_unchecked_mut`, this is no call in an unoptimised build.
+#[inline(always)]
+fn slot(slots: &mut [u16], place: u32) -> *mut u16 {
+    (&raw mut *slots as *mut u16).wrapping_add(place as usize)
+}
+
+/// Turns the candidates of every `SPAN`th position from `offset` on into distances.
+#[inline(always)]
+fn to_distances<const SPAN: usize>(mut offset: u16, candidates: &mut [u16]) {
+    let (mut at, count) = (0, candidates.len());
+    while at < count {
+        let distance = offset.wrapping_sub(candidates[at]);
+        candidates[at] = if distance > 1 { distance } else { 1 };
+        offset = offset.wrapping_add(SPAN as u16);
+        at += 1;
     }
 }
 
@@ -74,17 +88,7 @@ fn find_places(cpu: Cpu, key_len: u8, bytes: &[u8], len: usize, slot_count: usiz
     assert!(slot_count >= 2);
     with_isa!(cpu, |isa| isa.run(
         #[inline(always)]
-        move || {
-            let shift = 32 - slot_count.ilog2();
-            hash_keys(
-                isa,
-                key_len,
-                bytes,
-                len,
-                #[inline(always)]
-                |at, hashes| (hashes >> shift).store(&mut places[at..]),
-            );
-        },
+        move || hash_keys(isa, key_len, bytes, len, slot_count.ilog2(), places),
     ));
 }
 
@@ -100,32 +104,45 @@ unsafe fn exchange<S: Isa, const SPAN: usize, const STRIDE: usize>(
     slots: &mut [u16],
     candidates: &mut [u16],
 ) {
-    let mut exchange_one = |places: &[u32], offset: u16, item: usize| {
-        let mut candidate = 0;
-        for (at, place) in (item * SPAN..).zip(&places[item * SPAN..][..SPAN]) {
-            // SAFETY: the caller vouches for the place. It is read volatile, so that it is loaded on its own rather
-            // than taken out of a vector, which is slower.
-            let slot = unsafe { slots.get_unchecked_mut((&raw const *place).read_volatile() as usize) };
-            if at % SPAN == 0 {
-                candidate = *slot;
-            }
-            if at % STRIDE == 0 {
-                *slot = offset.wrapping_add(at as u16);
-            }
-        }
-        candidate
-    };
     let (groups, rest) = candidates.as_chunks_mut();
     let rest_places = &places[8 * SPAN * groups.len()..];
     for (places, candidates) in places.chunks_exact(8 * SPAN).zip(groups) {
         isa.store_eight(
             candidates,
             #[inline(always)]
-            |item| exchange_one(places, offset, item),
+            // SAFETY: the caller vouches for the places.
+            |item| unsafe { exchange_one::<SPAN, STRIDE>(places, offset, slots, item) },
         );
         offset = offset.wrapping_add(8 * SPAN as u16);
     }
     for (item, candidate) in rest.iter_mut().enumerate() {
-        *candidate = exchange_one(rest_places, offset, item);
+        // SAFETY: likewise.
+        *candidate = unsafe { exchange_one::<SPAN, STRIDE>(rest_places, offset, slots, item) };
+    }
+}
+
+/// [`exchange`] for the positions that candidate number `item` stands for. Returns that candidate.
+#[inline(always)]
+unsafe fn exchange_one<const SPAN: usize, const STRIDE: usize>(
+    places: &[u32],
+    offset: u16,
+    slots: &mut [u16],
+    item: usize,
+) -> u16 {
+    let mut at = item * SPAN;
+    // SAFETY: the caller vouches for the places.
+    unsafe {
+        let first = slot(slots, load_alone(&places[at]));
+        let candidate = *first;
+        if STRIDE == 1 || at.is_multiple_of(STRIDE) {
+            *first = offset.wrapping_add(at as u16);
+        }
+        while SPAN > 1 && !(at + 1).is_multiple_of(SPAN) {
+            at += 1;
+            if at.is_multiple_of(STRIDE) {
+                *slot(slots, load_alone(&places[at])) = offset.wrapping_add(at as u16);
+            }
+        }
+        candidate
     }
 }

@@ -8,7 +8,7 @@ use crate::find::packed::{BACK_MASK, END_SHIFT, PackedMatch, SOURCE_MASK, SOURCE
 use crate::scratch::Aligned;
 use crate::segment::{MAX_DISTANCE, Segment};
 use crate::token::MAX_MATCH;
-use crate::vector::{BLOCK_LEN, Isa, PROBE_AHEAD, PROBE_BACK, Vector};
+use crate::vector::{BLOCK_LEN, Isa, PROBE_AHEAD, PROBE_BACK, Vector, greater};
 
 /// A long match is measured at least once in 64 positions, and so far that it has the full length at all of them.
 pub(crate) const MAX_MEASURED_LEN: usize = PROBE_AHEAD + (MAX_MATCH + BLOCK_LEN - PROBE_AHEAD).next_multiple_of(64);
@@ -25,13 +25,15 @@ pub(crate) enum Merge {
     First,
     /// The matches of other tables, one for each candidate.
     Even,
-    /// The matches of other tables at every position, though only some positions have a candidate.
+    /// The matches of other tables at every position, though only every fourth has a candidate.
     Spaced,
 }
 
 /// How the candidates of one table are measured.
 #[derive(Clone, Copy)]
 pub(crate) struct Probe {
+    /// Every so manyth position has a candidate: 1, 2 or 4.
+    pub(crate) span: usize,
     pub(crate) merge: Merge,
     /// The table's stride, which is how often it offers the same match again. At most 4.
     pub(crate) stride: usize,
@@ -50,42 +52,43 @@ struct Batch {
 }
 
 impl Probe {
-    /// Measures the candidates of every `SPAN`th position, given as distances, and updates `matches`.
-    pub(crate) fn run<S: Isa, const SPAN: usize>(
-        self,
-        isa: S,
-        segment: &Segment<'_>,
-        candidates: &[u16],
-        matches: &mut [u32],
-    ) {
-        let segment = *segment;
-        assert!(candidates.len().is_multiple_of(BLOCK_LEN));
+    /// Measures the candidates, given as distances, and updates `matches`.
+    pub(crate) fn run<S: Isa>(self, isa: S, segment: &Segment<'_>, candidates: &[u16], matches: &mut [u32]) {
+        let (segment, span) = (*segment, self.span);
+        assert!(candidates.len().is_multiple_of(BLOCK_LEN) && matches!(span, 1 | 2 | 4));
         // The bounds that `compare` needs. Position 0 has a distance of 1 even without history.
-        assert!(segment.first > segment.history + PROBE_BACK && segment.ahead().len() >= SPAN * candidates.len() + 64);
+        assert!(segment.first > segment.history + PROBE_BACK && segment.ahead().len() >= span * candidates.len() + 64);
         isa.run(
             #[inline(always)]
             move || {
                 let Aligned(batch) = &mut Aligned(Batch { results: [[0; _]; _], sources: [[0; _]; _], long: [0; _] });
                 for (index, candidates) in candidates.chunks(BATCH_LEN).enumerate() {
-                    let (first, blocks) = (index * BATCH_LEN * SPAN, candidates.len() / BLOCK_LEN);
-                    bring_in_reach::<SPAN>(&segment, first, candidates, batch.sources[1..].as_flattened_mut());
+                    let (first, blocks) = (index * BATCH_LEN * span, candidates.len() / BLOCK_LEN);
+                    bring_in_reach(&segment, first, span, candidates, batch.sources[1..].as_flattened_mut());
                     let mut own = segment.bytes.as_ptr().wrapping_add(segment.first + first - PROBE_BACK);
                     for (sources, masks) in batch.sources[1..].iter().zip(&mut batch.results).take(blocks) {
+                        let far = own.wrapping_sub(MAX_DISTANCE);
                         // SAFETY: each distance is at least 1 and within the history, and the assertion above leaves
                         // enough bytes before that history and after the last position.
-                        unsafe { isa.compare::<SPAN>(own, own.wrapping_sub(MAX_DISTANCE), sources, masks) };
-                        own = own.wrapping_add(SPAN * BLOCK_LEN);
+                        unsafe {
+                            match span {
+                                1 => isa.compare::<1>(own, far, sources, masks),
+                                2 => isa.compare::<2>(own, far, sources, masks),
+                                _ => isa.compare::<4>(own, far, sources, masks),
+                            }
+                        }
+                        own = own.wrapping_add(span * BLOCK_LEN);
                     }
-                    batch.pack::<S, SPAN>(isa, first, blocks);
+                    batch.pack(isa, first, span, blocks);
                     for block in 0..blocks {
-                        self.extend_long::<S, SPAN>(isa, &segment, batch, block);
+                        self.extend_long(isa, &segment, batch, block);
                     }
-                    self.merge.apply::<SPAN>(&batch.results.as_flattened()[..candidates.len()], first, matches);
+                    self.merge.apply(isa, &batch.results[..blocks], index * BATCH_BLOCKS, matches);
                     for block in (0..blocks).filter(|_| self.follows_back) {
                         let goes_on = !batch.back_below(isa, block, BACK_MASK);
                         for at in set_bits(goes_on & batch.are_new(isa, block, self.stride)) {
                             let (position, packed) =
-                                (first + SPAN * (block * BLOCK_LEN + at), batch.results[block][at]);
+                                (first + span * (block * BLOCK_LEN + at), batch.results[block][at]);
                             if let Some(best) =
                                 matches.get_mut(extend_backwards(isa, &segment, position, PackedMatch(packed)))
                             {
@@ -101,11 +104,11 @@ impl Probe {
     /// Measures the rest of a block's long matches: those that are new, that start close by, or whose
     /// earlier measurement is running out.
     #[inline(always)]
-    fn extend_long<S: Isa, const SPAN: usize>(self, isa: S, segment: &Segment<'_>, batch: &mut Batch, block: usize) {
+    fn extend_long<S: Isa>(self, isa: S, segment: &Segment<'_>, batch: &mut Batch, block: usize) {
         if batch.long[block] != 0 {
             let wanted = batch.are_new(isa, block, self.stride)
-                | batch.back_below(isa, block, (SPAN * self.stride) as u32)
-                | const { every(BLOCK_LEN / SPAN) };
+                | batch.back_below(isa, block, (self.span * self.stride) as u32)
+                | const { [0, every(BLOCK_LEN), every(BLOCK_LEN / 2), 0, every(BLOCK_LEN / 4)] }[self.span];
             for at in set_bits(batch.long[block] & wanted) {
                 batch.results[block][at] = extend(isa, segment, PackedMatch(batch.results[block][at])).0;
             }
@@ -114,18 +117,24 @@ impl Probe {
 }
 
 impl Merge {
-    /// Adds what was `found` at every `SPAN`th position from `first` on.
+    /// Adds what was `found` for the blocks of candidates from number `first_block` on.
     #[inline(always)]
-    fn apply<const SPAN: usize>(self, found: &[u32], first: usize, matches: &mut [u32]) {
+    fn apply<S: Isa>(self, isa: S, found: &[[u32; BLOCK_LEN]], first_block: usize, matches: &mut [u32]) {
+        let (found, first) = (found.as_flattened(), first_block * BLOCK_LEN);
         match self {
-            Self::First => matches[first / SPAN..][..found.len()].copy_from_slice(found),
-            // A match holds for the positions after its own too. Giving it to them keeps this to whole vectors.
-            Self::Spaced if SPAN > 1 => {
-                for (group, &packed) in matches[first..].as_chunks_mut::<SPAN>().0.iter_mut().zip(found) {
-                    *group = group.map(|best| best.max(packed));
+            Self::First => matches[first..][..found.len()].copy_from_slice(found),
+            Self::Even => {
+                for (best, found) in matches[first..].chunks_exact_mut(S::LANES).zip(found.chunks_exact(S::LANES)) {
+                    isa.load(best).max_unsigned(isa.load(found)).store(best);
                 }
             }
-            _ => matches[first / SPAN..].iter_mut().zip(found).for_each(|(best, &packed)| *best = packed.max(*best)),
+            // A match holds for the positions after its own too. Giving it to them keeps this to whole vectors.
+            Self::Spaced => {
+                for (group, &packed) in matches[4 * first..].as_chunks_mut::<4>().0.iter_mut().zip(found) {
+                    let [a, b, c, d] = *group;
+                    *group = [greater!(a, packed), greater!(b, packed), greater!(c, packed), greater!(d, packed)];
+                }
+            }
         }
     }
 }
@@ -133,8 +142,9 @@ impl Merge {
 impl Batch {
     /// Turns the comparisons of the first `blocks` into packed matches, and notes which are long.
     #[inline(always)]
-    fn pack<S: Isa, const SPAN: usize>(&mut self, isa: S, first: usize, blocks: usize) {
-        let mut position = (isa.counting() * isa.splat(SPAN as u32) + isa.splat(first as u32)) << END_SHIFT;
+    fn pack<S: Isa>(&mut self, isa: S, first: usize, span: usize, blocks: usize) {
+        let mut position = (isa.counting() * isa.splat(span as u32) + isa.splat(first as u32)) << END_SHIFT;
+        let step = isa.splat(((span * S::LANES) as u32) << END_SHIFT);
         for ((results, sources), long) in
             self.results.iter_mut().zip(&self.sources[1..]).zip(&mut self.long).take(blocks)
         {
@@ -144,7 +154,7 @@ impl Batch {
                     let (ahead, back) = isa.equal_lens(isa.load(&results[at..]));
                     (position + (ahead << END_SHIFT) + (isa.load_u16(&sources[at..]) << SOURCE_SHIFT) + back)
                         .store(&mut results[at..]);
-                    position = position + isa.splat(((SPAN * S::LANES) as u32) << END_SHIFT);
+                    position = position + step;
                     ahead.equals(isa.splat(PROBE_AHEAD as u32))
                 },
             );
@@ -183,14 +193,16 @@ const fn every(spacing: usize) -> u64 {
 
 /// Turns candidates into sources. One that is out of reach becomes the farthest in reach, which is as good as any.
 #[inline(always)]
-fn bring_in_reach<const SPAN: usize>(segment: &Segment<'_>, first: usize, candidates: &[u16], sources: &mut [u16]) {
+fn bring_in_reach(segment: &Segment<'_>, first: usize, span: usize, candidates: &[u16], sources: &mut [u16]) {
     let window_start = (MAX_DISTANCE - segment.max_distance) as i16;
     let mut stream_start = (MAX_DISTANCE.saturating_sub(segment.history + first) as u16).cast_signed();
-    for (&candidate, source) in candidates.iter().zip(&mut *sources) {
+    let (count, mut at) = (candidates.len().min(sources.len()), 0);
+    while at < count {
         // A distance of 0, or of over 32,768, gives a negative number here.
-        let wanted = (candidate.wrapping_neg() ^ MAX_DISTANCE as u16).cast_signed();
-        *source = wanted.max(window_start).max(stream_start).cast_unsigned();
-        stream_start = stream_start.wrapping_sub(SPAN as i16);
+        let wanted = (candidates[at].wrapping_neg() ^ MAX_DISTANCE as u16) as i16;
+        sources[at] = greater!(greater!(wanted, window_start), stream_start) as u16;
+        stream_start = stream_start.wrapping_sub(span as i16);
+        at += 1;
     }
     if segment.history + first == 0 {
         sources[0] = SOURCE_MASK as u16;

@@ -81,8 +81,8 @@ impl DenseParser {
             let (matches, candidates) =
                 (self.found.words(segment.padded_count(2)), self.spare.halves(segment.padded_count(2)));
             chains.first_links::<2>(segment, candidates);
-            Probe { merge: Merge::First, stride: 1, follows_back: false }
-                .run::<S, 2>(isa, segment, candidates, matches);
+            Probe { span: 2, merge: Merge::First, stride: 1, follows_back: false }
+                .run(isa, segment, candidates, matches);
             pairs::parse(isa, segment, settings.model.prices(), settings.min_len, matches, Token::as_bits_mut(tokens))
         } else {
             spread::spread(isa, segment, self.find(isa, segment, settings, chains));
@@ -102,16 +102,16 @@ impl DenseParser {
         let Settings { cpu, effort, all_tables, .. } = settings;
         let (matches, candidates) =
             (self.found.words(segment.padded_count(1)), self.spare.halves(segment.padded_count(4) * 4));
-        let probe = Probe { merge: Merge::First, stride: 1, follows_back: effort.follows_back };
+        let probe = Probe { span: 1, merge: Merge::First, stride: 1, follows_back: effort.follows_back };
         chains.first_links::<1>(segment, &mut candidates[..matches.len()]);
-        probe.run::<S, 1>(isa, segment, &candidates[..matches.len()], matches);
+        probe.run(isa, segment, &candidates[..matches.len()], matches);
         let search = |table: Table, stretch: Stretch<'_>, slots: &mut [u16]| {
             let (every, quarter) = (matches.len(), segment.padded_count(4));
             match table.density {
                 Density::EnterQuarter => stretch.look_up::<1, 4>(cpu, slots, &mut candidates[..every]),
                 Density::AskQuarter => {
                     stretch.look_up::<4, 1>(cpu, slots, &mut candidates[..quarter]);
-                    return Probe { merge: Merge::Spaced, ..probe }.run::<S, 4>(
+                    return Probe { span: 4, merge: Merge::Spaced, ..probe }.run(
                         isa,
                         segment,
                         &candidates[..quarter],
@@ -120,7 +120,7 @@ impl DenseParser {
                 }
             }
             let probe = Probe { merge: Merge::Even, stride: table.density.stride(), ..probe };
-            probe.run::<S, 1>(isa, segment, &candidates[..every], matches);
+            probe.run(isa, segment, &candidates[..every], matches);
         };
         self.tables.for_each(cpu, segment, (all_tables, effort.tables.len()), chains.key_len(), search);
         matches
