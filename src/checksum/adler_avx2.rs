@@ -20,6 +20,10 @@ const BIAS: usize = ROW_LEN / 2;
 /// The most that is summed between reductions.
 const MAX_RUN_LEN: usize = 2048 * ROW_LEN;
 const _: () = assert!((MAX_RUN_LEN + ROW_LEN) * 255 * BIAS <= i32::MAX as usize);
+/// From this length on, it pays to sum a few bytes apart so that each row is one cache line.
+const MIN_ALIGNED_LEN: usize = 8192;
+/// The loop is faster than the CPU's own prefetching from the last-level cache.
+const PREFETCH_DISTANCE: usize = 2048;
 
 static WEIGHTS: [u8; ROW_LEN] = {
     let (mut weights, mut index) = ([0; ROW_LEN], 0);
@@ -51,6 +55,10 @@ struct Sums {
 
 hyflate_cpu::for_avx2! {
     fn add_runs(mut checksum: u32, mut data: &[u8]) -> u32 {
+        if data.len() >= MIN_ALIGNED_LEN {
+            let (head, rest) = data.split_at(PIECE_LEN + data[PIECE_LEN..].as_ptr().addr().wrapping_neg() % ROW_LEN);
+            (checksum, data) = (add_run(checksum, head), rest);
+        }
         while data.len() >= MAX_RUN_LEN + PIECE_LEN {
             let (run, rest) = data.split_at(MAX_RUN_LEN);
             (checksum, data) = (add_run(checksum, run), rest);
@@ -85,6 +93,7 @@ hyflate_cpu::for_avx2! {
         // `earlier` counts each byte once for each later row.
         let (mut bytes, mut earlier, mut weighted) = (zero, zero, zero);
         for row in rows {
+            _mm_prefetch::<_MM_HINT_T0>(row.as_ptr().wrapping_add(PREFETCH_DISTANCE).cast());
             let [low, high] = load_row(row);
             earlier = _mm256_add_epi64(earlier, bytes);
             bytes = _mm256_add_epi64(bytes, _mm256_add_epi64(_mm256_sad_epu8(low, zero), _mm256_sad_epu8(high, zero)));
