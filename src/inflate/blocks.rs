@@ -161,7 +161,7 @@ impl Blocks {
         compiled_for(
             cpu,
             #[inline(always)]
-            || self.read_codes(reader),
+            |_| self.read_codes(reader),
         )
     }
 

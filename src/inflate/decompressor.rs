@@ -409,7 +409,7 @@ impl Decompressor {
             let start = *written;
             let end = bytes.len().min(start + CHECKSUM_STRIDE);
             let mut output = Output { elements: &mut bytes[..end], written: start, window: &self.window };
-            let mut backup = Backup::new(start);
+            let mut backup = Backup::new(Cpu::at_most(self.options.max_tier), start);
             let kept = self.options.exact_output.then_some(&mut backup);
             let outcome = self.blocks.run(reader, &mut output, kept, &self.options, pause);
             *written = output.written;

@@ -9,19 +9,11 @@ pub(super) trait Element: Copy + From<u8> + Into<u16> {
     /// Only bytes have a window, and only they are ever kept exact.
     const IS_BYTE: bool = size_of::<Self>() == 1;
 
-    /// The same slice, if it is one of bytes.
-    fn as_bytes(elements: &mut [Self]) -> Option<&mut [u8]>;
-
     /// Both have the same length.
     fn fill_from(target: &mut [Self], bytes: &[u8]);
 }
 
 impl Element for u8 {
-    #[inline(always)]
-    fn as_bytes(elements: &mut [Self]) -> Option<&mut [u8]> {
-        Some(elements)
-    }
-
     #[inline(always)]
     fn fill_from(target: &mut [Self], bytes: &[u8]) {
         target.copy_from_slice(bytes);
@@ -29,11 +21,6 @@ impl Element for u8 {
 }
 
 impl Element for u16 {
-    #[inline(always)]
-    fn as_bytes(_: &mut [Self]) -> Option<&mut [u8]> {
-        None
-    }
-
     fn fill_from(target: &mut [Self], bytes: &[u8]) {
         target.iter_mut().zip(bytes).for_each(|(element, &byte)| *element = byte.into());
     }

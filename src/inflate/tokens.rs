@@ -55,10 +55,11 @@ fn take_token(tables: &Tables, input: &mut BitReader, output: &mut impl Sink) ->
     let (bits, held) = (input.held.bits << SPENT_BITS, input.held.count);
     let mut consume = |count| input.take_held(count).map(|_| count).map_err(|_| Halt::Symbol);
     let entry = tables.litlen_entry(bits);
+    let tail = entry.tail(bits);
     if entry.skip() != 0 {
         if entry.advance() <= output.room() && entry.bits() <= held {
             consume(entry.bits())?;
-            output.put_literals(entry.advance(), entry.literal(), tables.second_literal(entry.tail(bits)));
+            output.put_literals(entry.advance(), entry.literal(), tables.second_literal(tail));
             return Ok(());
         }
         let (byte, bits) = (entry.literal(), consume(entry.head_bits())?);
@@ -69,11 +70,11 @@ fn take_token(tables: &Tables, input: &mut BitReader, output: &mut impl Sink) ->
         return Ok(());
     }
     let (len, source_offset, bits) = if entry.is_step() {
-        (entry.advance(), entry.source_offset(bits), consume(entry.bits())?)
+        (entry.advance(), entry.source_offset(tail), consume(entry.bits())?)
     } else if entry.has_value() {
         let rest = bits >> entry.bits();
         let distance = tables.distance_entry(rest).ok_or(Halt::Symbol)?;
-        (entry.len(bits), distance.source_offset(rest), consume(entry.bits() + distance.bits())?)
+        (entry.len(tail), distance.source_offset(distance.tail(rest)), consume(entry.bits() + distance.bits())?)
     } else {
         return Err(if consume(entry.bits())? == 0 { Halt::Symbol } else { Halt::EndOfBlock });
     };

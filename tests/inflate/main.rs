@@ -7,6 +7,7 @@ mod drive;
 #[cfg(unix)]
 mod edges;
 mod encoders;
+mod exact;
 mod faults;
 mod framing;
 mod oddities;

@@ -8,8 +8,13 @@ use std::mem::MaybeUninit;
 use hyflate::{Cause, DecompressOptions, Decompressor, Format, Pause, Place, Status};
 use libz_sys as z;
 
-/// What the output holds before a call.
-const UNTOUCHED: u8 = 0xa5;
+/// What the output holds before a call. Its period is a prime, so a byte that is put back in the wrong place shows.
+fn untouched(len: usize) -> Vec<u8> {
+    let period: Vec<u8> = (5..=255).take(len).collect();
+    let mut bytes = period.repeat(len.div_ceil(251));
+    bytes.truncate(len);
+    bytes
+}
 
 fn zlib_message(cause: Cause) -> &'static str {
     match cause {
@@ -67,7 +72,7 @@ impl Twin {
 
     /// Moves `input` past what was consumed. Returns `None` at a fault.
     pub fn call(&mut self, input: &mut &[u8], room: usize, pause: Pause) -> Option<Status> {
-        let (mut expected, mut output) = (vec![UNTOUCHED; room], vec![UNTOUCHED; room]);
+        let (mut expected, mut output) = (untouched(room), untouched(room));
         let stock = self.stock();
         (stock.next_in, stock.avail_in) = (input.as_ptr().cast_mut(), input.len() as _);
         (stock.next_out, stock.avail_out) = (expected.as_mut_ptr(), room as _);

@@ -3,89 +3,87 @@
 
 use core::mem::MaybeUninit;
 use core::ops::Range;
-use core::ptr;
 
 use hyflate_cpu::Cpu;
 
-use super::copy::{self, CHUNK_LEN, SLACK};
+use super::copy::{CHUNK_LEN, SLACK, chunk};
 use crate::inflate::symbols::MAX_MATCH_LEN;
+use crate::inflate::table::MAX_STEP_LEN;
 use crate::inflate::tier::compiled_for;
 
-/// Little is set aside at first, for short blocks. More than the most would crowd the first-level cache.
-const FIRST_LEN: usize = 512;
-const MAX_LEN: usize = 4096;
-/// With this much of the stretch left, the fast loop has room for any match.
-const MIN_AHEAD: usize = MAX_MATCH_LEN + SLACK;
-const _: () = assert!(FIRST_LEN >= CHUNK_LEN + MIN_AHEAD);
-/// How much is copied between two checks.
-const ROUND_LEN: usize = 4 * CHUNK_LEN;
+/// How much is saved at a time. Each time costs a mispredicted branch, and more would crowd the first-level cache.
+const BATCH_LEN: usize = 1024;
+const RING_LEN: usize = 2 * BATCH_LEN;
+/// How far one round of the loop may write: a step, a match, and what that spoils.
+const ROUND_LEN: usize = MAX_STEP_LEN + MAX_MATCH_LEN + SLACK;
+const _: () = assert!(ROUND_LEN + BATCH_LEN <= RING_LEN && BATCH_LEN.is_multiple_of(CHUNK_LEN));
 
+/// It serves one output slice.
 #[repr(C, align(64))]
 pub(in crate::inflate) struct Backup {
-    /// It starts with what `stretch` of the output held before the call.
-    bytes: MaybeUninit<[u8; MAX_LEN]>,
-    stretch: Range<usize>,
+    /// What the last two batches of `saved` held before the call.
+    ring: MaybeUninit<[u8; RING_LEN]>,
+    /// Whole batches, unless it reaches the end of the output.
+    saved: Range<usize>,
+    cpu: Cpu,
 }
 
 impl Backup {
     /// For output that is `written` so far. With a constant in its place, the compiler would clear all the bytes too.
     #[inline(always)]
-    pub fn new(written: usize) -> Self {
-        Self { bytes: MaybeUninit::uninit(), stretch: written..written }
+    pub fn new(cpu: Cpu, written: usize) -> Self {
+        Self { ring: MaybeUninit::uninit(), saved: written..written, cpu }
     }
 
-    /// Makes sure that the stretch reaches well past `written`, or to the end of `output`, and returns its end.
-    #[inline(always)]
-    pub(super) fn cover(&mut self, cpu: Cpu, output: &mut [u8], written: usize) -> usize {
-        if self.stretch.end < output.len().min(written + MIN_AHEAD) {
-            self.move_to(cpu, output, written);
-        }
-        self.stretch.end.min(output.len())
-    }
-
+    /// Saves enough for a round from `written` on, and returns the last place from which one may start.
     #[inline(never)]
-    fn move_to(&mut self, cpu: Cpu, output: &mut [u8], written: usize) {
-        self.restore(output, written);
-        // Aligned loads are quicker, and what is before `written` is never put back.
-        let start = written.saturating_sub(output[written..].as_ptr().addr() % CHUNK_LEN);
-        let len = (2 * self.stretch.len()).clamp(FIRST_LEN, MAX_LEN).min(output.len() - start);
-        self.stretch = start..start + len;
-        let (source, target) = (output[start..].as_ptr(), self.bytes.as_mut_ptr().cast::<u8>());
-        // SAFETY: both hold `len` bytes.
+    pub(super) fn cover(&mut self, output: &[u8], written: usize) -> usize {
+        compiled_for(
+            self.cpu,
+            #[inline(always)]
+            move |_| {
+                if written >= self.saved.end {
+                    self.saved = written..written;
+                }
+                if self.saved.end < written + ROUND_LEN {
+                    self.save(&output[self.saved.end..]);
+                }
+                if self.saved.end == output.len() { output.len() } else { self.saved.end - ROUND_LEN }
+            },
+        )
+    }
+
+    /// Adds the first batch of `ahead`, or all if that is less.
+    #[inline(always)]
+    fn save(&mut self, ahead: &[u8]) {
+        let place = (self.saved.end - self.saved.start) % RING_LEN / BATCH_LEN * BATCH_LEN;
+        // SAFETY: the ring has a whole batch from `place` on.
         unsafe {
-            if len < MAX_LEN {
-                return ptr::copy_nonoverlapping(source, target, len);
+            let target = self.ring.as_mut_ptr().cast::<u8>().add(place);
+            match ahead.first_chunk::<BATCH_LEN>() {
+                Some(batch) => {
+                    (0..BATCH_LEN).step_by(CHUNK_LEN).for_each(|at| chunk(batch.as_ptr().add(at), target.add(at)))
+                }
+                None => ahead.as_ptr().copy_to_nonoverlapping(target, ahead.len()),
             }
-            // For this much, `memcpy` may use a string instruction, which is several times slower on AMD's CPUs.
-            compiled_for(
-                cpu,
-                #[inline(always)]
-                move || {
-                    for round in (0..MAX_LEN).step_by(ROUND_LEN) {
-                        for offset in (0..ROUND_LEN).step_by(CHUNK_LEN) {
-                            copy::chunk(source.add(round + offset), target.add(round + offset));
-                        }
-                    }
-                },
-            );
         }
+        self.saved.end += ahead.len().min(BATCH_LEN);
     }
 
     /// Puts back what may have been spoiled after the first `written` bytes of `output`.
     #[inline(always)]
     pub fn restore(&self, output: &mut [u8], written: usize) {
-        if !self.stretch.contains(&written) {
+        if !self.saved.contains(&written) {
             return;
         }
-        let edge = &mut output[written..self.stretch.end];
-        // SAFETY: the copy reaches as far as `edge` does.
+        let (edge, place) = (&mut output[written..self.saved.end], (written - self.saved.start) % RING_LEN);
+        let ring = self.ring.as_ptr().cast::<u8>();
+        // SAFETY: the ring holds all of `edge`, which is at most a round and a batch.
         unsafe {
-            let kept = self.bytes.as_ptr().cast::<u8>().add(written - self.stretch.start);
-            if edge.len() >= SLACK {
-                ptr::copy_nonoverlapping(kept, edge.as_mut_ptr(), SLACK);
-            } else {
-                ptr::copy_nonoverlapping(kept, edge.as_mut_ptr(), edge.len());
+            if edge.len() >= SLACK && place + SLACK <= RING_LEN {
+                return ring.add(place).copy_to_nonoverlapping(edge.as_mut_ptr(), SLACK);
             }
+            (place..place + SLACK).zip(edge).for_each(|(place, byte)| *byte = ring.add(place % RING_LEN).read());
         }
     }
 }

@@ -7,6 +7,9 @@
 mod backup;
 mod copy;
 mod history;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod lookout;
+mod repeat;
 mod steps;
 
 use hyflate_cpu::Cpu;
@@ -29,7 +32,8 @@ pub(super) fn has_margins<T: Element>(reader: &BitReader, output: &Output<T>) ->
 
 /// Returns whether it has read the end of the block.
 ///
-/// It spoils the output past what it writes. With a `backup`, only where that can put it back.
+/// It spoils the output past what it writes. With a `backup`, only where that can put it back, or where the rest of the
+/// block is sure to overwrite it.
 #[inline(always)]
 pub(super) fn run<T: Element>(
     cpu: Cpu,
@@ -38,29 +42,47 @@ pub(super) fn run<T: Element>(
     output: &mut Output<T>,
     mut backup: Option<&mut Backup>,
 ) -> bool {
-    while has_margins(reader, output) {
-        let (len, written) = (output.elements.len(), output.written);
-        let end = match backup.as_deref_mut().zip(T::as_bytes(output.elements)) {
-            Some((backup, bytes)) => backup.cover(cpu, bytes, written),
-            None => len,
+    if !has_margins(reader, output) {
+        return false;
+    }
+    if T::IS_BYTE && output.written < MAX_DISTANCE {
+        let halt = match output.window.len() {
+            0 => steps::run::<T, Start>(cpu, tables, reader, output, backup.as_deref_mut()),
+            _ => steps::run::<T, Windowed>(cpu, tables, reader, output, backup.as_deref_mut()),
         };
-        let halt = run_to(end, cpu, tables, reader, output);
-        if halt != Halt::Room || end == len {
+        if halt != Halt::Room || output.written < MAX_DISTANCE {
             return halt == Halt::EndOfBlock;
         }
     }
-    false
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if T::IS_BYTE
+        && let Some(backup) = backup.as_deref_mut()
+        && let Some(halt) = run_in_legs(cpu, tables, reader, output, backup)
+    {
+        return halt == Halt::EndOfBlock;
+    }
+    steps::run::<T, Far>(cpu, tables, reader, output, backup) == Halt::EndOfBlock
 }
 
-/// Changes no output from `end` on.
-#[inline]
-fn run_to<T: Element>(end: usize, cpu: Cpu, tables: &Tables, reader: &mut BitReader, output: &mut Output<T>) -> Halt {
-    if T::IS_BYTE && output.written < MAX_DISTANCE {
-        let run = if output.window.len() == 0 { steps::run::<T, Start> } else { steps::run::<T, Windowed> };
-        let halt = run(cpu, end, tables, reader, output);
-        if halt != Halt::Room || output.written < MAX_DISTANCE {
-            return halt;
+/// Uses `backup` only near the places where the block may end, if it pays to look out for those.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(never)]
+fn run_in_legs<T: Element>(
+    cpu: Cpu,
+    tables: &Tables,
+    reader: &mut BitReader,
+    output: &mut Output<T>,
+    backup: &mut Backup,
+) -> Option<Halt> {
+    let (lookout, input) = (lookout::Lookout::new(cpu, tables, reader, output.written)?, reader.input);
+    loop {
+        reader.give_back();
+        let leg = lookout.next_leg(reader);
+        reader.input = &input[..leg.input_end];
+        let halt = steps::run::<T, Far>(cpu, tables, reader, output, leg.needs_backup.then_some(backup));
+        reader.input = input;
+        if halt != Halt::Input || leg.input_end == input.len() {
+            return Some(halt);
         }
     }
-    steps::run::<T, Far>(cpu, end, tables, reader, output)
 }

@@ -5,11 +5,14 @@
 //! A *round* is what one refill of the bit buffer is good for.
 
 use core::convert::Infallible;
+use core::slice;
 
-use hyflate_cpu::Cpu;
+use hyflate_cpu::{Avx2, Cpu};
 
+use super::backup::Backup;
 use super::copy;
 use super::history::History;
+use super::repeat::repeat;
 use crate::inflate::bits::{BitReader, Held};
 use crate::inflate::output::{Element, Output};
 use crate::inflate::symbols::MAX_CODE_LEN;
@@ -33,10 +36,6 @@ pub(super) const INPUT_MARGIN: usize = 8;
 pub(super) const OUTPUT_MARGIN: usize = 2 * MAX_STEP_LEN + 2;
 const _: () = assert!(MAX_STEP_LEN == copy::CHUNK_LEN && copy::SLACK <= PADDING && copy::SLACK <= OUTPUT_MARGIN);
 
-/// How many bytes ahead the output is prefetched, and the size of a cache line.
-const PREFETCH_DISTANCE: usize = 4096;
-const LINE_SIZE: usize = 64;
-
 /// Why the loop stopped. It is then between two tokens.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Halt {
@@ -44,21 +43,10 @@ pub(super) enum Halt {
     Room,
     /// It has just read the end of the block.
     EndOfBlock,
-    /// It needs more input, or cannot deal with what comes next.
+    /// It needs more input.
+    Input,
+    /// It cannot deal with what comes next.
     Other,
-}
-
-/// Why the inner loop was left.
-enum Rare {
-    /// Next is a codeword that is not in the tables, or the end of the block. The buffer has just been refilled, and
-    /// there is room for a literal.
-    Codeword,
-    /// The match before `out` is yet to be written. Its room has been checked, and its source is in the output.
-    Overlap {
-        len: u16,
-        distance: u16,
-    },
-    Halt(Halt),
 }
 
 /// The loop's state, which should all be in registers.
@@ -74,6 +62,8 @@ struct Cursor<'a, T, H> {
     tables: &'a Tables,
     litlen_mask: usize,
     history: H,
+    /// The form that the loop is compiled in, as a constant.
+    avx2: Option<Avx2>,
     /// The last places from which a round of the loop may start.
     last_input: *const u8,
     last_out: *mut T,
@@ -81,26 +71,25 @@ struct Cursor<'a, T, H> {
     last_match_end: *mut T,
 }
 
-/// Decodes into `output` below `end`. It spoils up to [`copy::SLACK`] elements past what it has decoded.
+/// It spoils up to [`copy::SLACK`] elements past what it has decoded. With a `backup`, only those that it has saved.
 #[inline(never)]
 pub(super) fn run<T: Element, H: History>(
     cpu: Cpu,
-    end: usize,
     tables: &Tables,
     reader: &mut BitReader,
     output: &mut Output<T>,
+    mut backup: Option<&mut Backup>,
 ) -> Halt {
-    if reader.input.len() - reader.taken < INPUT_MARGIN {
-        return Halt::Other;
+    let (input, len) = (reader.input, output.elements.len());
+    if input.len() - reader.taken < INPUT_MARGIN {
+        return Halt::Input;
     }
-    if output.written + OUTPUT_MARGIN > end {
-        return Halt::Room;
-    }
-    reader.give_back();
+    let last_round = len.checked_sub(OUTPUT_MARGIN).map(|last| last.min(H::UNTIL));
+    let Some(last_round) = last_round.filter(|&last| output.written <= last) else { return Halt::Room };
     if reader.held.count + SPENT_BITS >= u64::BITS {
         return Halt::Other;
     }
-    let (input, start) = (reader.input, output.elements[..end].as_mut_ptr());
+    let start = output.elements.as_mut_ptr();
     let mut cursor = Cursor {
         bits: reader.held.bits << SPENT_BITS,
         count: reader.held.count + SPENT_BITS,
@@ -110,71 +99,57 @@ pub(super) fn run<T: Element, H: History>(
         tables,
         litlen_mask: tables.litlen_mask(),
         history: H::new(start, output),
+        avx2: None,
         last_input: input.as_ptr().wrapping_add(input.len() - INPUT_MARGIN),
-        last_out: start.wrapping_add((end - OUTPUT_MARGIN).min(H::UNTIL)),
-        last_match_end: start.wrapping_add(end - copy::SLACK),
+        last_out: start.wrapping_add(last_round),
+        last_match_end: start.wrapping_add(len - copy::SLACK),
     };
-    let halt = cursor.decode(cpu);
+    let halt = loop {
+        let mut last = last_round;
+        if let (true, Some(backup)) = (T::IS_BYTE, &mut backup) {
+            // SAFETY: these are the bytes of the output, and nothing writes to them meanwhile.
+            last = last.min(backup.cover(unsafe { slice::from_raw_parts(start.cast(), len) }, output.written));
+            cursor.last_out = start.wrapping_add(last);
+        }
+        let halt = if tables.has_match_steps { cursor.run::<true>(cpu) } else { cursor.run::<false>(cpu) };
+        output.written = (cursor.out.addr() - start.addr()) / size_of::<T>();
+        if halt != Halt::Room || !(last + 1..=last_round).contains(&output.written) {
+            break halt;
+        }
+    };
     reader.taken = cursor.input.addr() - input.as_ptr().addr();
     reader.held = Held { bits: cursor.bits >> SPENT_BITS, count: cursor.count % u64::BITS - SPENT_BITS };
-    output.written = (cursor.out.addr() - start.addr()) / size_of::<T>();
     halt
 }
 
 impl<T: Element, H: History> Cursor<'_, T, H> {
-    /// The outer loop. It does what is rare, so that the inner one makes no calls and has all the registers.
+    /// Without `MATCH_STEPS`, the tables' steps must all be literals. It calls nothing, which would cost it registers.
     #[inline(always)]
-    fn decode(&mut self, cpu: Cpu) -> Halt {
-        loop {
-            let mut rare = match self.tables.has_match_steps {
-                true => self.take_rounds::<true>(cpu),
-                false => self.take_rounds::<false>(cpu),
-            };
-            if let Rare::Codeword = rare {
-                // SAFETY: as `Rare` says.
-                let Err(next) = (unsafe { self.take_long_codewords() }) else { continue };
-                rare = next;
-            }
-            match rare {
-                // SAFETY: as `Rare` says.
-                Rare::Overlap { len, distance } => unsafe {
-                    copy::repeat(cpu, self.out.sub(len.into()), len.into(), distance.into());
-                },
-                Rare::Halt(halt) => return halt,
-                Rare::Codeword => {}
-            }
-        }
-    }
-
-    /// Checks the margins, and refills.
-    #[inline(always)]
-    fn begin_round(&mut self) -> Result<(), Rare> {
-        if self.out > self.last_out {
-            return Err(Rare::Halt(Halt::Room));
-        }
-        self.refill()?;
-        self.prefetch(0);
-        Ok(())
-    }
-
-    /// Runs the inner loop on a copy of the cursor, which can live in registers.
-    #[inline(always)]
-    fn take_rounds<const MATCH_STEPS: bool>(&mut self, cpu: Cpu) -> Rare {
+    fn run<const MATCH_STEPS: bool>(&mut self, cpu: Cpu) -> Halt {
         compiled_for(
             cpu,
             #[inline(always)]
-            || {
-                let mut copy = *self;
-                let Err(rare) = copy.inner_loop::<MATCH_STEPS>();
-                (self.bits, self.count, self.input, self.out) = (copy.bits, copy.count, copy.input, copy.out);
-                rare
+            move |avx2| {
+                let mut cursor = Self { avx2, ..*self };
+                let Err(halt) = cursor.take_rounds::<MATCH_STEPS>();
+                (self.bits, self.count, self.input, self.out) = (cursor.bits, cursor.count, cursor.input, cursor.out);
+                halt
             },
         )
     }
 
-    /// Without `MATCH_STEPS`, the tables' steps must all be literals.
+    /// Checks the margins, and refills.
     #[inline(always)]
-    fn inner_loop<const MATCH_STEPS: bool>(&mut self) -> Result<Infallible, Rare> {
+    fn begin_round(&mut self) -> Result<(), Halt> {
+        if self.out > self.last_out {
+            return halt(Halt::Room);
+        }
+        copy::prefetch(self.out, 0..1);
+        self.refill()
+    }
+
+    #[inline(always)]
+    fn take_rounds<const MATCH_STEPS: bool>(&mut self) -> Result<Infallible, Halt> {
         self.begin_round()?;
         self.entry = self.look_up(self.bits);
         loop {
@@ -189,14 +164,16 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
     /// # Safety
     /// A round has begun.
     #[inline(always)]
-    unsafe fn take_round<const MATCH_STEPS: bool>(&mut self) -> Result<(), Rare> {
-        let distance;
-        if self.entry.is_step() {
+    unsafe fn take_round<const MATCH_STEPS: bool>(&mut self) -> Result<(), Halt> {
+        let mut distance;
+        let next = self.look_up(self.rest());
+        if self.is_step::<MATCH_STEPS>() {
             // SAFETY: the margins and the refill cover two steps.
             unsafe {
-                self.take_step::<MATCH_STEPS>()?;
-                if self.entry.is_step() {
-                    return self.take_step::<MATCH_STEPS>();
+                self.take_step::<MATCH_STEPS>(next)?;
+                let next = self.look_up(self.rest());
+                if self.is_step::<MATCH_STEPS>() {
+                    return self.take_step::<MATCH_STEPS>(next);
                 }
             }
             // The bits of its index are held already, so the lookup need not wait for the refill.
@@ -206,36 +183,45 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
             distance = self.look_up_distance();
         }
         if !(self.entry.has_value() & distance.has_value()) {
-            return Err(Rare::Codeword);
+            rarely();
+            if !self.entry.has_value() {
+                return self.take_odd_entry();
+            }
+            distance = self.tables.resolve(distance, self.rest());
+            if !distance.has_value() {
+                return halt(Halt::Other);
+            }
         }
         self.take_match(distance)
     }
 
-    /// Takes a literal, a match or the end of the block, whose codewords need not be in the tables.
-    ///
-    /// # Safety
-    /// The buffer has just been refilled, and there is room for a literal.
+    /// Where steps are the rule, a long match would be mispredicted twice: as no step, and then as long. So its length
+    /// is asked first, and the later branches follow from that.
     #[inline(always)]
-    unsafe fn take_long_codewords(&mut self) -> Result<(), Rare> {
-        self.entry = self.tables.litlen_entry(self.bits);
-        if self.entry.is_step() {
-            // SAFETY: as the caller promises.
-            unsafe { self.out.write(self.entry.literal().into()) };
-            self.move_on(self.rest(), self.entry.bits_unmasked(), 1);
+    fn is_step<const MATCH_STEPS: bool>(&self) -> bool {
+        if MATCH_STEPS && self.entry.is_long() {
+            copy::prefetch(self.out, 1..2);
+            return false;
+        }
+        self.entry.is_step()
+    }
+
+    /// Follows a link, and leaves what it finds to the next round. Any other entry without a value ends the loop.
+    #[inline(always)]
+    fn take_odd_entry(&mut self) -> Result<(), Halt> {
+        if self.entry.is_link() {
+            self.entry = self.tables.resolve(self.entry, self.bits);
             return Ok(());
         }
-        if !self.entry.has_value() {
-            (self.bits, self.count) = (self.rest(), self.count.wrapping_sub(self.entry.bits()));
-            return Err(Rare::Halt(if self.entry == Entry::UNKNOWN { Halt::Other } else { Halt::EndOfBlock }));
-        }
-        self.take_match(self.tables.distance_entry(self.rest()).ok_or(Rare::Halt(Halt::Other))?)
+        (self.bits, self.count) = (self.rest(), self.count.wrapping_sub(self.entry.bits()));
+        Err(if self.entry == Entry::UNKNOWN { Halt::Other } else { Halt::EndOfBlock })
     }
 
     /// Makes all 64 bits of the buffer valid, and counts at least 56 of them.
     #[inline(always)]
-    fn refill(&mut self) -> Result<(), Rare> {
+    fn refill(&mut self) -> Result<(), Halt> {
         if self.input > self.last_input {
-            return Err(Rare::Halt(Halt::Other));
+            return halt(Halt::Input);
         }
         // SAFETY: `last_input` is a word before the end.
         self.bits |= u64::from_le_bytes(unsafe { self.input.cast::<[u8; 8]>().read() }).wrapping_shl(self.count);
@@ -244,10 +230,12 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         Ok(())
     }
 
+    /// Being volatile keeps the load where it is written: ahead of what else waits for the entry before, and of the
+    /// branch on that entry.
     #[inline(always)]
     fn look_up(&self, bits: u64) -> Entry {
         // SAFETY: the mask keeps the offset within the table, and makes it a multiple of an entry's size.
-        unsafe { *self.tables.litlens().as_ptr().byte_add(bits as usize & self.litlen_mask) }
+        unsafe { self.tables.litlens().as_ptr().byte_add(bits as usize & self.litlen_mask).read_volatile() }
     }
 
     /// The distance that follows the entry, if that is a length.
@@ -263,6 +251,17 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         self.bits.wrapping_shr(self.entry.bits_unmasked())
     }
 
+    /// [`Entry::tail`], in half the instructions where there is one for it.
+    #[inline(always)]
+    fn tail(&self, entry: Entry, bits: u64) -> usize {
+        match self.avx2 {
+            // SAFETY: that tier includes BMI1.
+            #[cfg(target_arch = "x86_64")]
+            Some(_) => unsafe { core::arch::x86_64::_bextr2_u64(bits, entry.tail_field()) as usize },
+            _ => entry.tail(bits),
+        }
+    }
+
     /// Moves past a token that took `used` bits, left `rest`, and stands for `len` elements.
     #[inline(always)]
     fn move_on(&mut self, rest: u64, used: u32, len: usize) {
@@ -270,21 +269,16 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
         (self.count, self.out) = (self.count.wrapping_sub(used), self.out.wrapping_add(len));
     }
 
-    #[inline(always)]
-    fn prefetch(&self, line: usize) {
-        copy::prefetch(self.out.wrapping_byte_add(PREFETCH_DISTANCE + line * LINE_SIZE));
-    }
-
     /// # Safety
     /// The entry is a step, its bits are held, and there is room for two literals and a chunk.
     #[inline(always)]
-    unsafe fn take_step<const MATCH_STEPS: bool>(&mut self) -> Result<(), Rare> {
+    unsafe fn take_step<const MATCH_STEPS: bool>(&mut self, next: Entry) -> Result<(), Halt> {
         let (step, rest, out) = (self.entry, self.rest(), self.out);
-        let next = self.look_up(rest);
-        let second_literal = self.tables.second_literal(step.tail(self.bits));
-        let mut source = out.wrapping_offset(step.source_offset(self.bits)).cast_const();
+        let tail = self.tail(step, self.bits);
+        let second_literal = self.tables.second_literal(tail);
+        let mut source = out.wrapping_offset(step.source_offset(tail)).cast_const();
         if MATCH_STEPS {
-            source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Rare::Halt(Halt::Other))?;
+            source = self.history.for_step(source, step.skip(), step.advance()).ok_or(Halt::Other)?;
         }
         // SAFETY: the caller promises the room. A source in the output is before the target, and others are padded.
         unsafe {
@@ -301,32 +295,39 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
 
     /// Takes the match whose length is the entry. All its bits are held.
     #[inline(always)]
-    fn take_match(&mut self, distance: Entry) -> Result<(), Rare> {
+    fn take_match(&mut self, distance: Entry) -> Result<(), Halt> {
         let (length, rest, target) = (self.entry, self.rest(), self.out);
-        let (len, offset) = (length.len(self.bits), distance.source_offset(rest));
-        let source = self.history.for_match(target.wrapping_offset(offset), len).ok_or(Rare::Halt(Halt::Other))?;
+        let (len, offset) =
+            (length.len(self.tail(length, self.bits)), distance.source_offset(self.tail(distance, rest)));
+        let source = self.history.for_match(target.wrapping_offset(offset), len).ok_or(Halt::Other)?;
         if target.wrapping_add(len) > self.last_match_end {
-            return Err(Rare::Halt(Halt::Room));
+            return halt(Halt::Room);
         }
         let used = length.bits_unmasked().wrapping_add(distance.bits_unmasked());
         self.move_on(rest.wrapping_shr(distance.bits_unmasked()), used, len);
-        let prefetch_more = || (1..4).for_each(|line| self.prefetch(line));
         // SAFETY: the room was just checked. A source in the output is before the target, and others are padded. A
         // match that overlaps its source and starts outside the output straddles its start, so it does not get here.
         unsafe {
             if len as isize + offset <= 0 {
-                if len > copy::SLACK {
-                    prefetch_more();
-                }
                 copy::apart(source, target, len);
-            } else {
-                prefetch_more();
-                if offset != -1 {
-                    return Err(Rare::Overlap { len: len as u16, distance: -offset as u16 });
-                }
+            } else if offset == -1 {
                 copy::run(target, len);
+            } else {
+                rarely();
+                repeat(self.avx2, target, len, -offset as usize);
             }
         }
         Ok(())
     }
+}
+
+/// Tells the compiler to give registers and the straight path to other code.
+#[cold]
+#[inline(always)]
+fn rarely() {}
+
+#[inline(always)]
+fn halt(reason: Halt) -> Result<(), Halt> {
+    rarely();
+    Err(reason)
 }

@@ -39,6 +39,15 @@ const fn used_set(mut lens: &[u8]) -> u64 {
     set
 }
 
+/// A symbol that has a codeword.
+#[derive(Clone, Copy)]
+struct Used {
+    /// The length is in the low four bits.
+    symbol_and_len: u16,
+    /// How many smaller symbols have that length. Counting them only once spares a wait for each counter in memory.
+    earlier: u16,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Canonical {
     /// For each length, the first padded codeword that is longer.
@@ -60,13 +69,14 @@ impl Canonical {
     pub const fn build(&mut self, lens: &[u8]) -> bool {
         let mut counts = [0u16; MAX_CODE_LEN + 1];
         // Most symbols of a short block are unused, so only the others are visited.
-        let (mut used, mut used_count, mut first) = ([0u16; MAX_SYMBOLS], 0, 0);
+        let (mut used, mut used_count, mut first) = ([Used { symbol_and_len: 0, earlier: 0 }; MAX_SYMBOLS], 0, 0);
         while first < lens.len() {
             let mut set = used_set(lens.split_at(first).1);
             while set != 0 {
                 let symbol = first + set.trailing_zeros() as usize;
-                counts[lens[symbol] as usize & 15] += 1;
-                used[used_count] = (symbol as u16) << 4 | lens[symbol] as u16;
+                let len = lens[symbol] as usize & 15;
+                used[used_count] = Used { symbol_and_len: (symbol << 4 | len) as u16, earlier: counts[len] };
+                counts[len] += 1;
                 (used_count, set) = (used_count + 1, set & (set - 1));
             }
             first += u64::BITS as usize;
@@ -75,21 +85,20 @@ impl Canonical {
             }
         }
         let used = used.split_at(used_count).0;
-        // For each length: the next rank and the next padded codeword as the halves of one word, and their increments.
-        let (mut next, mut steps, mut limit, mut len) = ([0u32; MAX_CODE_LEN + 1], [0; MAX_CODE_LEN + 1], 0, 1);
+        let (mut limit, mut len) = (0, 1);
         while len <= MAX_CODE_LEN {
-            next[len] = limit << 16 | self.ends[len - 1] as u32;
-            steps[len] = CODE_SPACE >> len << 16 | 1;
             limit += counts[len] as u32 * (CODE_SPACE >> len);
             (self.limits[len], self.ends[len]) = (limit as u16, self.ends[len - 1] + counts[len]);
             len += 1;
         }
         let mut index = 0;
         while index < used.len() {
-            let len = used[index] as usize & 15;
-            let rank = next[len] as u16 as usize;
-            (self.symbols[rank], self.codewords[rank]) = (used[index] >> 4, (next[len] >> 15) as u16);
-            next[len] = next[len].wrapping_add(steps[len]);
+            let Used { symbol_and_len, earlier } = used[index];
+            let shorter = (symbol_and_len as usize - 1) & 15;
+            let rank = (self.ends[shorter] + earlier) as usize;
+            self.symbols[rank] = symbol_and_len >> 4;
+            self.codewords[rank] =
+                (self.limits[shorter] << 1).wrapping_add(((earlier as u32) << (15 - shorter)) as u16);
             index += 1;
         }
         // In groups, which the compiler turns into vectors.
@@ -105,12 +114,25 @@ impl Canonical {
         limit == CODE_SPACE || used.len() <= 1 && used.len() == counts[1] as usize
     }
 
+    /// Whether any bits start with a codeword.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[inline(always)]
+    pub fn is_complete(&self) -> bool {
+        u32::from(self.limits[MAX_CODE_LEN]) == CODE_SPACE
+    }
+
+    /// Whether a codeword is longer than `len`.
+    #[inline(always)]
+    pub const fn exceeds(&self, len: usize) -> bool {
+        self.ends[len] < self.ends[MAX_CODE_LEN]
+    }
+
     /// The length of the longest codeword, held to the range from `least` to `most`.
     #[inline(always)]
     pub const fn longest(&self, least: usize, most: usize) -> usize {
         let (mut longest, mut len) = (least, least);
         while len < most {
-            longest += (self.ends[len] < self.ends[MAX_CODE_LEN]) as usize;
+            longest += self.exceeds(len) as usize;
             len += 1;
         }
         longest

@@ -7,9 +7,9 @@
 
 use super::canonical::{Canonical, Codewords};
 use super::entry::Entry;
-use super::{DISTANCE_BITS, MAX_LITLEN_BITS, MAX_STEP_LEN, Tables};
+use super::{DISTANCE_BITS, MAX_LITLEN_BITS, MAX_STEP_LEN, SUBTABLE_SLOTS, Tables};
 use crate::inflate::bits::REVERSED_BYTES;
-use crate::inflate::symbols::{Range, Symbol};
+use crate::inflate::symbols::{MAX_CODE_LEN, Range, Symbol};
 
 const SLOTS: usize = 1 << MAX_LITLEN_BITS;
 /// The most spare bits that are looked at.
@@ -30,7 +30,6 @@ impl Tables {
         self.add_distances::<5>();
         self.add_distances::<6>();
         self.add_distances::<7>();
-        self.add_distances::<8>();
         self.add_distances::<DISTANCE_BITS>();
     }
 
@@ -72,6 +71,36 @@ impl Tables {
         let mut gaps = code.gaps(width);
         while let Some(slot) = gaps.next() {
             table.set(slot, Entry::UNKNOWN);
+        }
+    }
+
+    /// Gives the codewords that are longer than an index their subtables. Their slots are still unknown.
+    #[inline(never)]
+    pub(super) fn fill_subtables(&mut self) {
+        let mut used = 0;
+        let litlens = (&self.litlen_code, &mut self.litlens[..], true);
+        for (code, table, is_litlen) in [litlens, (&self.distance_code, &mut self.distances[..], false)] {
+            let width = table.len().ilog2() as usize;
+            // The longest come first, since they decide the size of a subtable.
+            for len in (width + 1..MAX_CODE_LEN + 1).rev() {
+                let mut codewords = code.codewords(len);
+                while let Some((symbol, codeword)) = codewords.next() {
+                    let link = &mut table[codeword & (table.len() - 1)];
+                    if !link.is_link() {
+                        *link = Entry::link(width, len - width, used);
+                        used += 1 << (len - width);
+                    }
+                    let entry = match (is_litlen, Symbol::distance(symbol)) {
+                        (false, Symbol::Range(range)) => Entry::distance(range, len),
+                        _ => Entry::litlen(Symbol::litlen(symbol), len),
+                    };
+                    let mut index = codeword >> width;
+                    while index < 1 << (link.bits() as usize - width) {
+                        self.subtables[link.len(index) % SUBTABLE_SLOTS] = entry;
+                        index += 1 << (len - width);
+                    }
+                }
+            }
         }
     }
 }

@@ -12,7 +12,9 @@ pub(super) use entry::{Entry, SPENT_BITS};
 
 use self::canonical::Canonical;
 use super::Cause;
-use super::symbols::{FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, Symbol};
+use super::symbols::{
+    FIXED_DISTANCE_LENS, FIXED_LITLEN_LENS, MAX_CODE_LEN, MAX_DISTANCE_CODES, MAX_LITLEN_CODES, Symbol,
+};
 
 /// The most bits that index the literal/length table. One more would crowd the window out of the first-level cache.
 pub(super) const MAX_LITLEN_BITS: usize = 11;
@@ -24,8 +26,15 @@ pub(super) const MAX_STEP_LEN: usize = 32;
 const LITERAL_PERCENT: u32 = 94;
 /// The same for a short block, which also saves the time to make the steps.
 const SHORT_BLOCK_LITERAL_PERCENT: u32 = 80;
-/// How many bits index the distance table.
-const DISTANCE_BITS: usize = 9;
+/// How many bits index the distance table. One more saves less than it costs in the first-level cache.
+const DISTANCE_BITS: usize = 8;
+/// Codewords are sorted by length, so no subtable has more slots than the next has codewords. The last of each code
+/// may reach up to the 15th bit.
+const SUBTABLE_SLOTS: usize = 512;
+const _: () = {
+    let last_ones = (1 << (MAX_CODE_LEN - MAX_LITLEN_BITS)) + (1 << (MAX_CODE_LEN - DISTANCE_BITS));
+    assert!(MAX_LITLEN_CODES + MAX_DISTANCE_CODES + last_ones <= SUBTABLE_SLOTS);
+};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -34,11 +43,21 @@ pub(super) struct Tables {
     /// any entry to the scratch space, where nothing of an earlier stream may show.
     litlens: [Entry; 1 << MAX_LITLEN_BITS],
     distances: [Entry; 1 << DISTANCE_BITS],
+    /// For the codewords of both codes that are longer than an index. The fixed codes have none.
+    subtables: [Entry; SUBTABLE_SLOTS],
     litlen_bits: usize,
     /// Whether steps may hold matches. If they hold only literals, they need not copy.
     pub has_match_steps: bool,
     litlen_code: Canonical,
     distance_code: Canonical,
+}
+
+/// The first bit is the lowest.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[derive(Clone, Copy)]
+pub(super) struct Codeword {
+    pub bits: u32,
+    pub len: u32,
 }
 
 pub(super) static FIXED: Tables = {
@@ -53,6 +72,7 @@ impl Tables {
     pub const EMPTY: Self = Self {
         litlens: [Entry::ZERO; _],
         distances: [Entry::ZERO; _],
+        subtables: [Entry::ZERO; _],
         litlen_bits: 0,
         has_match_steps: false,
         litlen_code: Canonical::EMPTY,
@@ -62,11 +82,11 @@ impl Tables {
     /// After an error the tables must not be used.
     #[inline(always)]
     pub fn build(&mut self, litlen_lens: &[u8], distance_lens: &[u8]) -> Result<(), Cause> {
-        if !self.litlen_code.build(litlen_lens) {
-            return Err(Cause::BadLiteralLengthCode);
-        }
-        if !self.distance_code.build(distance_lens) {
-            return Err(Cause::BadDistanceCode);
+        let litlens = (&mut self.litlen_code, litlen_lens, Cause::BadLiteralLengthCode);
+        for (code, lens, cause) in [litlens, (&mut self.distance_code, distance_lens, Cause::BadDistanceCode)] {
+            if !code.build(lens) {
+                return Err(cause);
+            }
         }
         // A codeword of n bits stands for about one symbol in 2^n, so a block with only short ones is short itself.
         let litlen_bits = self.litlen_code.longest(MIN_LITLEN_BITS, MAX_LITLEN_BITS);
@@ -76,6 +96,9 @@ impl Tables {
         let limit = if litlen_bits < MAX_LITLEN_BITS { SHORT_BLOCK_LITERAL_PERCENT } else { LITERAL_PERCENT };
         self.has_match_steps = self.litlen_code.literal_percent() < limit;
         self.fill(litlen_bits);
+        if self.litlen_code.exceeds(MAX_LITLEN_BITS) || self.distance_code.exceeds(DISTANCE_BITS) {
+            self.fill_subtables();
+        }
         Ok(())
     }
 
@@ -106,10 +129,7 @@ impl Tables {
     /// What `bits` start with, after their [`SPENT_BITS`]. It is unknown only if it is invalid.
     #[inline(always)]
     pub fn litlen_entry(&self, bits: u64) -> Entry {
-        match self.litlens[((bits as usize & self.litlen_mask()) >> SPENT_BITS) % self.litlens.len()] {
-            Entry::UNKNOWN => self.long_litlen_entry(bits),
-            entry => entry,
-        }
+        self.resolve(self.litlens[((bits as usize & self.litlen_mask()) >> SPENT_BITS) % self.litlens.len()], bits)
     }
 
     /// What the table has for the distance that `bits` start with, after their [`SPENT_BITS`].
@@ -121,27 +141,29 @@ impl Tables {
     /// That distance, or `None` if it is invalid.
     #[inline(always)]
     pub fn distance_entry(&self, bits: u64) -> Option<Entry> {
-        match *self.distance_slot(bits) {
-            Entry::UNKNOWN => Some(self.long_distance_entry(bits)).filter(|entry| entry.has_value()),
-            entry => Some(entry),
-        }
+        Some(self.resolve(*self.distance_slot(bits), bits)).filter(|entry| entry.has_value())
     }
 
-    /// Makes the entry for a codeword that is not in the table.
-    #[cold]
-    #[inline(never)]
-    fn long_litlen_entry(&self, bits: u64) -> Entry {
-        let (symbol, code_len) = self.litlen(bits >> SPENT_BITS);
-        Entry::litlen(symbol, code_len as usize)
+    /// The codeword that ends the block, if nothing else can: no bits are an invalid symbol.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[inline(always)]
+    pub fn only_way_out(&self) -> Option<Codeword> {
+        use super::symbols::END_OF_BLOCK;
+
+        let code = &self.litlen_code;
+        let end_of_block = |len| match code.codewords(len).split_at(code.literal_count(len)).1.next() {
+            Some((END_OF_BLOCK, bits)) => Some(Codeword { bits: bits as u32, len: len as u32 }),
+            _ => None,
+        };
+        // Only the fixed codes have codewords for invalid symbols.
+        let is_total = code.is_complete() && self.distance_code.is_complete() && !core::ptr::eq(self, &FIXED);
+        (1..MAX_CODE_LEN + 1).rev().find_map(end_of_block).filter(|_| is_total)
     }
 
-    #[cold]
-    #[inline(never)]
-    fn long_distance_entry(&self, bits: u64) -> Entry {
-        match self.distance(bits >> SPENT_BITS) {
-            (Symbol::Range(range), code_len) => Entry::distance(range, code_len as usize),
-            _ => Entry::UNKNOWN,
-        }
+    /// Where `entry`, which `bits` start with, leads if it is a link.
+    #[inline(always)]
+    pub fn resolve(&self, entry: Entry, bits: u64) -> Entry {
+        if entry.is_link() { self.subtables[entry.len(entry.tail(bits)) % SUBTABLE_SLOTS] } else { entry }
     }
 
     /// The literal/length symbol that `bits` start with, and the length of its codeword.
