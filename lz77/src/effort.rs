@@ -43,8 +43,8 @@ pub struct Sparse {
     pub max_depth: u16,
     /// The depth at the start of a stream.
     pub first_depth: u16,
-    /// The depth grows until the last candidate of a walk is the best so far only this often in 256 matches (three
-    /// literals count as one more),
+    /// The depth grows until the last candidate of a walk is the best so far only about this often in 256 matches that
+    /// have a literal each,
     pub late_wins: u8,
     /// or until it is this many 16ths of the bytes from one walk to the next, which bounds the time for a byte.
     pub pace: u16,
@@ -55,7 +55,7 @@ pub struct Sparse {
 /// When the sparse parser weighs its candidates by their real prices, which takes half as long again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
-    /// On no data.
+    /// Only on messages, and where nearly everything matches.
     Never,
     /// At the start of a stream, and on data that is outside these bounds.
     Outside {
@@ -73,14 +73,25 @@ pub enum Precision {
 pub struct Dense {
     /// They take over once matches start more often than one in this many bytes.
     pub max_spacing: u8,
+    /// What becomes of the links that they use.
+    pub links: Links,
     /// Each position has a candidate from the chains, and one from each of these. The most useful comes first.
     pub tables: &'static [Table],
-    /// How many of those are used on most data.
+    /// How many of those are used on most data. If none, they are used only on data of few letters.
     pub usual_table_count: u8,
     /// Whether a match is followed back to its start, however far that is. Otherwise it gains at most 7 bytes.
     pub follows_back: bool,
     /// How tokens are chosen.
     pub choice: Choice,
+}
+
+/// What becomes of a link once a dense parser has had it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Links {
+    /// It stays, so that the sparse parser can take over at any time.
+    Kept,
+    /// It does not, which is faster. The sparse parser must then have the history entered again.
+    Dropped,
 }
 
 /// How a dense parser chooses tokens among the matches.
@@ -90,11 +101,13 @@ pub enum Choice {
     Pairs,
     /// By looking one position ahead.
     Lazy,
-    /// By the cheapest path. Each pass after the first has the prices that the one before led to.
-    Cheapest {
-        /// At least 1.
-        passes: u8,
-    },
+    /// By the cheapest path.
+    Cheapest,
+    /// By that or by the cheapest path under the prices of a stream's start, whichever comes out smaller.
+    ///
+    /// Prices follow the parse, so matches that are not taken look dear. In an array of small numbers they may be
+    /// nearly free, if only all were taken.
+    SecondOpinion,
 }
 
 /// A hash table with a longer key than the chains have.

@@ -27,7 +27,7 @@ mod window;
 
 use hyflate_cpu::vector;
 
-pub use effort::{Choice, Dense, Density, Effort, Precision, Search, Sparse, Table};
+pub use effort::{Choice, Dense, Density, Effort, Links, Precision, Search, Sparse, Table};
 pub use histogram::Histogram;
 pub use matcher::{Matcher, Sizes};
 pub use prices::Codes;

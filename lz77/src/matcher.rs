@@ -4,7 +4,7 @@
 
 use hyflate_cpu::Cpu;
 
-use crate::effort::{Effort, Search};
+use crate::effort::{Effort, Links, Search};
 use crate::find::chains::Chains;
 use crate::find::probe::MAX_MEASURED_LEN;
 use crate::memory::{AllocatorRef, OutOfMemory};
@@ -42,8 +42,7 @@ pub struct Matcher {
     /// The plan of the last segment.
     plan: Option<Plan>,
     sparse: SparseParser,
-    /// The distance of the last match that skimming found.
-    skimmed_distance: usize,
+    skimmer: Skimmer,
 }
 
 impl Matcher {
@@ -65,7 +64,7 @@ impl Matcher {
             model: Model::EMPTY,
             plan: None,
             sparse: SparseParser::START,
-            skimmed_distance: 0,
+            skimmer: Skimmer::START,
         })
     }
 
@@ -84,7 +83,7 @@ impl Matcher {
         self.chains.reset();
         self.dense.iter_mut().for_each(DenseParser::reset);
         self.model.clear();
-        (self.plan, self.sparse, self.skimmed_distance) = (None, SparseParser::START, 0);
+        (self.plan, self.sparse, self.skimmer) = (None, SparseParser::START, Skimmer::START);
     }
 
     /// Parses the next segment for a block with these `codes`, and advances the window past it. Writes its tokens to
@@ -103,7 +102,9 @@ impl Matcher {
                 if self.plan.is_none() && segment.available > self.segment_len {
                     segment.len = segment.len.min(TRIAL_LEN);
                 }
-                self.parse_anywhere(&segment, effort, codes, tokens)
+                let parsed = self.parse_anywhere(&segment, effort, codes, tokens);
+                self.hand_over(&tokens[..parsed.token_count]);
+                parsed
             }
         };
         window.advance(parsed.len);
@@ -114,8 +115,14 @@ impl Matcher {
     pub fn wants_to_learn(&self, token_count: usize) -> bool {
         /// Fewer tokens say too little to be worth the time.
         const ENOUGH: u32 = 512;
-        token_count as u32 >= ENOUGH.min(self.model.token_count())
-            || self.plan.is_some_and(|plan| matches!(plan.parser, Parser::Dense(_)))
+        let wanted = match self.plan.map(|plan| plan.parser) {
+            Some(Parser::Dense(_)) => 0,
+            // The skimmer needs no prices.
+            Some(Parser::Skim(_)) => 8 * ENOUGH,
+            _ => ENOUGH,
+        };
+        // Early in a stream, little is known, and a few tokens add much.
+        token_count as u32 >= wanted.min(self.model.token_count() / 2)
     }
 
     /// Takes note of the symbols of the latest tokens, which cover `len` bytes.
@@ -123,11 +130,24 @@ impl Matcher {
         self.model.add(self.cpu, histogram, len as u32);
     }
 
+    /// Tells the other parsers of the match that `tokens` end with. They might not find a long repeat by themselves.
+    fn hand_over(&mut self, tokens: &[Token]) {
+        let (Some(plan), Some(distance)) = (self.plan, tokens.last().and_then(|token| token.distance())) else {
+            return;
+        };
+        if !matches!(plan.parser, Parser::Sparse(_)) {
+            self.sparse.go_on_at(distance);
+        }
+        if !matches!(plan.parser, Parser::Skim(_)) {
+            self.skimmer.go_on_at(distance);
+        }
+    }
+
     /// Parses `segment` with the parser that suits it.
     fn parse_anywhere(&mut self, segment: &Segment<'_>, effort: &Effort, codes: Codes, tokens: &mut [Token]) -> Parsed {
         let (cpu, min_len) = (self.cpu, effort.min_len);
         self.model.prepare(cpu, codes, &segment.ahead()[..segment.len]);
-        let (model, prices) = (&self.model, self.model.prices());
+        let prices = self.model.prices();
         let situation = Situation {
             offset: segment.offset,
             history: segment.history,
@@ -140,26 +160,22 @@ impl Matcher {
             has_wide_characters: prices.has_wide_characters,
             depth: self.sparse.depth(),
             allows_dense: self.dense.is_some(),
-            allows_skimming: self.dense.is_some() && self.chains.can_lend(skim::SLOT_COUNT),
-            figures: model.figures(),
+            allows_skimming: self.dense.as_ref().is_some_and(|dense| dense.slot_count() >= skim::SLOT_COUNT),
+            figures: self.model.figures(),
         };
         let Plan { parser, key_len, .. } = *self.plan.insert(policy::plan(effort, &situation, self.plan));
-        if let Parser::Skim { hurries } = parser {
-            let (slots, is_new) = self.chains.lend_heads(key_len);
-            return with_basic_isa!(cpu, |isa| {
-                let mut skimmer = Skimmer::new(isa, segment, key_len, slots);
-                if is_new {
-                    skimmer.catch_up();
-                }
-                skimmer.parse(hurries, &mut self.skimmed_distance, tokens)
-            });
+        if let (Parser::Skim(settings), Some(dense)) = (parser, &mut self.dense) {
+            let slots = dense.lend_slots();
+            return with_basic_isa!(cpu, |isa| self.skimmer.parse(isa, segment, settings, slots, tokens));
         }
-        self.chains.prepare(segment, key_len);
         if let (Parser::Dense(fitted), Some(dense)) = (parser, &mut self.dense) {
+            self.chains.prepare(segment, key_len, fitted.links);
             let all_tables = effort.dense.tables;
-            let settings = dense::Settings { cpu, effort: fitted, all_tables, min_len: min_len.into(), model };
+            let settings =
+                dense::Settings { cpu, effort: fitted, all_tables, min_len: min_len.into(), model: &mut self.model };
             return with_isa!(cpu, |isa| dense.parse(isa, segment, settings, &mut self.chains, tokens));
         }
+        self.chains.prepare(segment, key_len, Links::Kept);
         let effort = if let Parser::Sparse(fitted) = parser { fitted } else { effort.sparse };
         let settings = sparse::Settings { effort, min_len, prices };
         with_basic_isa!(cpu, |isa| self.sparse.parse(isa, segment, settings, &mut self.chains, tokens))

@@ -62,6 +62,14 @@ impl Token {
         unsafe { core::slice::from_raw_parts_mut(tokens.as_mut_ptr().cast(), tokens.len()) }
     }
 
+    /// The numbers that a vector stage has made, as tokens.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) fn from_bits(bits: &[u32]) -> &[Self] {
+        // SAFETY: likewise.
+        unsafe { core::slice::from_raw_parts(bits.as_ptr().cast(), bits.len()) }
+    }
+
     /// The literal, or the length's symbol.
     #[inline(always)]
     pub const fn litlen_symbol(self) -> usize {
@@ -84,6 +92,15 @@ impl Token {
     #[inline(always)]
     pub const fn distance_extra(self) -> u32 {
         self.0 >> Self::DISTANCE_EXTRA_SHIFT & 0x1fff
+    }
+
+    /// How far back it copies from, unless it is a literal.
+    pub(crate) fn distance(self) -> Option<usize> {
+        match self.distance_symbol() {
+            NO_DISTANCE => None,
+            symbol @ ..2 => Some(symbol + 1),
+            symbol => Some(((2 + symbol % 2) << (symbol / 2 - 1)) + self.distance_extra() as usize + 1),
+        }
     }
 }
 

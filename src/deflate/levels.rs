@@ -5,7 +5,7 @@
 use hyflate_lz77::Choice::{Cheapest, Lazy, Pairs};
 use hyflate_lz77::Density::{AskQuarter, EnterQuarter};
 use hyflate_lz77::Precision::{Always, Never};
-use hyflate_lz77::{Dense, Density, Effort, Precision, Search, Sparse, Table};
+use hyflate_lz77::{Dense, Density, Effort, Links, Precision, Search, Sparse, Table};
 
 use crate::{Level, Strategy};
 
@@ -30,23 +30,24 @@ const LEVEL_6: Effort = Effort {
     },
     dense: Dense {
         max_spacing: 12,
+        links: Links::Kept,
         tables: &[table(3, AskQuarter, 15), table(2, EnterQuarter, 14), table(7, EnterQuarter, 14)],
         usual_table_count: 1,
         follows_back: true,
-        choice: Cheapest { passes: 1 },
+        choice: Cheapest,
     },
     skims: false,
     min_len: 3,
 };
 
-const ONE_TABLE: Dense = Dense { tables: &[], ..LEVEL_6.dense };
+const ONE_TABLE: Dense = Dense { usual_table_count: 0, ..LEVEL_6.dense };
 
 /// Levels 1 to 9.
 #[rustfmt::skip]
 const LEVELS: [Effort; 9] = [
     Effort {
         sparse: Sparse { min_depth: 1, max_depth: 16, first_depth: 4, late_wins: 255, pace: 3, precision: Never },
-        dense: Dense { max_spacing: 24, choice: Pairs, ..ONE_TABLE },
+        dense: Dense { max_spacing: 24, links: Links::Dropped, choice: Pairs, ..ONE_TABLE },
         skims: true,
         ..LEVEL_6
     },
@@ -109,9 +110,9 @@ pub(super) fn effort(level: Level, strategy: Strategy) -> Option<Effort> {
 
 /// Under the fixed codes keys are short, so that chains are long, and each byte that a match misses is dear.
 fn for_fixed_codes(mut effort: Effort) -> Effort {
-    (effort.sparse.late_wins, effort.sparse.pace) = (effort.sparse.late_wins.div_ceil(3), 2 * effort.sparse.pace);
+    effort.sparse.late_wins = effort.sparse.late_wins.div_ceil(5) * 3;
     effort.dense.choice = LEVEL_6.dense.choice;
-    if !effort.dense.tables.is_empty() {
+    if effort.dense.usual_table_count > 0 {
         effort.dense.usual_table_count = 3;
         effort.dense.tables =
             const { &[table(2, EnterQuarter, 14), table(1, EnterQuarter, 14), table(4, AskQuarter, 15)] };

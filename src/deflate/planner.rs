@@ -25,6 +25,9 @@ use crate::{Level, Strategy};
 /// A longer block gains nothing, and this keeps every count of bits far within 32 bits.
 const MAX_BLOCK_LEN: u64 = 1 << 24;
 
+/// A smaller gain from ending a block is within the error of the estimates.
+const MIN_SPLIT_GAIN_BITS: u32 = 48;
+
 /// A message that is shorter than this is seldom worth the header of a dynamic block.
 const FIXED_MESSAGE_LEN: usize = 160;
 /// In one that is shorter than this, the header is a large part of the block.
@@ -250,7 +253,7 @@ impl Planner {
                     None => estimate_bits(&open.histogram),
                 };
                 let better_apart = if dynamic_codes {
-                    open_bits + estimate_bits(piece) < joined_bits
+                    open_bits + estimate_bits(piece) + MIN_SPLIT_GAIN_BITS < joined_bits
                 } else {
                     // The code is the same for both, so only being stored can be better.
                     surely_compresses(&open.histogram, start - open.start) != surely_compresses(piece, end - start)

@@ -150,3 +150,56 @@ fn long_periods_of_few_letters() {
     check(&["level=1", "level=6", "level=9"], "len=26834 seed=5543 period period=1542 letters=4 every=97222");
     check(&["level=1 mem=9", "level=6 mem=9"], "len=18486 seed=5963 period period=2443 letters=7 every=78581 flaw=1");
 }
+
+#[test]
+fn long_periods_of_few_bytes_that_look_binary() {
+    check(&["level=1", "level=6", "level=9"], "len=200000 seed=5299 period period=6767 letters=9 every=67047 flaw=1");
+    let mixed = "len=45359 seed=6575 stretch=651 table columns=51 period period=655 letters=5 every=10228 flaw=2";
+    check(&["level=6 mem=9", "level=9"], mixed);
+}
+
+#[test]
+fn pixels_that_leave_no_literals_to_judge_by() {
+    check(&["level=6 dictionary=32768"], "len=65536 seed=2724 grid width=24 channels=4 cell=2 colours=91");
+    check(&["level=6", "level=9"], "len=65536 seed=9262 grid width=3305 channels=3 colours=39");
+    check(&["level=6", "level=9 mem=9"], "len=99999 seed=8920 grid width=1679 filter=2 cell=8 colours=187");
+}
+
+#[test]
+fn runs_in_rows_that_repeat() {
+    check(&["level=1"], "len=130491 seed=1836 grid width=438 cell=17 colours=57");
+    check(&["level=1"], "len=131072 seed=9361 grid width=563 filter=1 cell=75 colours=41");
+    check(&["level=1 flush=2655"], "len=32768 seed=2708 grid width=19 channels=2 cell=11 colours=183");
+}
+
+#[test]
+fn records_whose_matches_pay_only_if_all_are_taken() {
+    check(&["level=1", "level=6", "level=9"], "len=65536 seed=7713 records size=5 counters=1 values=68 zeros=3");
+    check(&["level=1"], "len=65536 seed=7384 records size=6 counters=3 fields=2 zeros=93");
+    check(&["level=1"], "len=251534 seed=7128 records size=5 counters=7 values=10 zeros=21");
+}
+
+#[test]
+fn records_with_a_cheap_distance_beside_a_dear_one() {
+    check(&["level=6"], "len=131072 seed=7583 records size=61 counters=1 values=103 zeros=7");
+}
+
+#[test]
+fn words_of_few_letters_that_repeat_at_every_scale() {
+    check(&["level=1", "level=6"], "len=131072 seed=4058 fractal letters=8 letter_len=2");
+    check(&["level=1"], "len=65536 seed=3168 fractal");
+}
+
+#[test]
+fn binary_data_under_the_fixed_codes() {
+    check(&["strategy=fixed"], "len=200000 code idioms=5000 idiom_len=4 addresses=20");
+}
+
+#[test]
+fn a_lone_message_is_the_same_from_level_6_on() {
+    for kind in ["prose words=900 word_len=5", "grid width=200 cell=9", "records size=12 counters=2 zeros=60"] {
+        let stream = |level| script(&format!("level={level} len=1024 {kind}")).run(Calls::whole()).stream;
+        // The header names the level.
+        assert!((7..=9).all(|level| stream(level)[2..] == stream(6)[2..]), "{kind}");
+    }
+}

@@ -8,6 +8,7 @@
 
 use hyflate_cpu::Cpu;
 
+use crate::effort::Links;
 use crate::find::index::Stretch;
 use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::scratch::Scratch;
@@ -19,8 +20,6 @@ const NO_LINK: u16 = MAX_DISTANCE as u16 + 1;
 /// A head holds 16 bits of an offset, so an old one would come to look recent. After at most this many positions, all
 /// that are out of reach are moved up to just out of reach.
 const AGEING_PERIOD: u64 = (u16::MAX - NO_LINK) as u64;
-/// Marks the key length while the heads are lent.
-const LENT: u8 = 0x80;
 
 pub(crate) struct Chains {
     cpu: Cpu,
@@ -36,6 +35,7 @@ pub(crate) struct Chains {
     linked: u64,
     /// The offset at which the heads are aged next.
     ageing_due: u64,
+    kept: Links,
 }
 
 impl Chains {
@@ -47,7 +47,17 @@ impl Chains {
     ) -> Result<Self, OutOfMemory> {
         assert!(head_count.is_power_of_two() && link_count.is_power_of_two());
         let (heads, links) = (Scratch::new_in(2 * head_count, allocator)?, Scratch::new_in(2 * link_count, allocator)?);
-        Ok(Self { cpu, heads, links, key_len: 0, head_count: 0, sized_for: 0, linked: 0, ageing_due: 0 })
+        Ok(Self {
+            cpu,
+            heads,
+            links,
+            key_len: 0,
+            head_count: 0,
+            sized_for: 0,
+            linked: 0,
+            ageing_due: 0,
+            kept: Links::Kept,
+        })
     }
 
     pub(crate) fn try_clone_in(&self, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
@@ -68,29 +78,15 @@ impl Chains {
         self.links.byte_len() / 2
     }
 
-    /// Whether there are `count` heads to lend.
-    pub(crate) fn can_lend(&self, count: usize) -> bool {
-        2 * count <= self.heads.byte_len()
-    }
-
-    /// Lends heads as a plain table for keys of `key_len` bytes. Unless that was their last use too, it clears them, and
-    /// says so.
-    pub(crate) fn lend_heads<const COUNT: usize>(&mut self, key_len: u8) -> (&mut [u16; COUNT], bool) {
-        let heads = self.heads.halves(COUNT).first_chunk_mut().expect("that is their number");
-        let is_new = core::mem::replace(&mut self.key_len, LENT | key_len) != LENT | key_len;
-        if is_new {
-            heads.fill(0);
-        }
-        (heads, is_new)
-    }
-
     /// Gets ready for `segment`, with keys of `key_len` bytes.
     #[inline]
-    pub(crate) fn prepare(&mut self, segment: &Segment<'_>, key_len: u8) {
-        let is_stale = self.linked < segment.offset - segment.history as u64;
+    pub(crate) fn prepare(&mut self, segment: &Segment<'_>, key_len: u8, links: Links) {
+        let is_stale = self.linked < segment.offset - segment.history as u64
+            || (self.kept, links) == (Links::Dropped, Links::Kept);
         if key_len != self.key_len || segment.history + segment.len > self.sized_for || is_stale {
             self.start_over(segment, key_len);
         }
+        self.kept = links;
     }
 
     /// Sets up empty heads. They grow with the stream, so that a short one clears only a few.
@@ -115,9 +111,9 @@ impl Chains {
         let (cpu, end, key_len) = (self.cpu, segment.offset_of(end), self.key_len);
         let complete = (segment.offset + segment.available as u64 + 1).saturating_sub(key_len.into());
         while self.linked < end.min(complete) {
-            let (bytes, offset) = (&segment.bytes[segment.index_of(self.linked)..], self.linked as u16);
+            let stretch = Stretch::at(segment, segment.index_of(self.linked), key_len);
             let (heads, links) = self.advance(end.min(complete));
-            Stretch { bytes, offset, key_len }.look_up::<1, 1>(cpu, heads, links);
+            stretch.look_up::<1, 1>(cpu, heads, links);
         }
         let ring_len = self.link_count();
         let links = self.links.halves(end.max(self.linked).min(ring_len as u64) as usize);
@@ -159,6 +155,15 @@ impl Chains {
 
     /// Fills `distances` with the link of every `SPAN`th position of `segment`, and of the padding after it.
     pub(crate) fn first_links<const SPAN: usize>(&mut self, segment: &Segment<'_>, distances: &mut [u16]) {
+        if self.kept == Links::Dropped {
+            let (heads, behind) =
+                (self.heads.halves(self.head_count), segment.offset.saturating_sub(self.linked) as usize);
+            Stretch::at(segment, segment.first - behind, self.key_len).enter(self.cpu, behind, 1, heads);
+            Stretch::at(segment, segment.first, self.key_len).look_up::<SPAN, 1>(self.cpu, heads, distances);
+            self.linked =
+                segment.offset + segment.available.saturating_sub(self.key_len.into()).min(segment.len) as u64;
+            return;
+        }
         let (ring_len, len) = (self.link_count(), distances.len());
         let links = self.link_until(segment, segment.first + SPAN * len);
         let at = segment.offset as usize & (ring_len - 1);

@@ -9,6 +9,7 @@ use hyflate_cpu::Cpu;
 
 use crate::find::hash::{BATCH_LEN, hash_keys};
 use crate::scratch::Aligned;
+use crate::segment::Segment;
 use crate::vector::{Isa, load_alone, with_isa};
 use crate::with_basic_isa;
 
@@ -16,13 +17,18 @@ use crate::with_basic_isa;
 #[derive(Clone, Copy)]
 pub(crate) struct Stretch<'a> {
     /// The bytes from the first position to the end of the window's margin.
-    pub(crate) bytes: &'a [u8],
+    bytes: &'a [u8],
     /// The low bits of the first position's stream offset.
-    pub(crate) offset: u16,
-    pub(crate) key_len: u8,
+    offset: u16,
+    key_len: u8,
 }
 
-impl Stretch<'_> {
+impl<'a> Stretch<'a> {
+    /// The positions of `segment`'s window from the index `first` on.
+    pub(crate) fn at(segment: &Segment<'a>, first: usize, key_len: u8) -> Self {
+        Self { bytes: &segment.bytes[first..], offset: segment.offset_of(first) as u16, key_len }
+    }
+
     /// Enters every `stride`th of the first `len` positions.
     #[inline(never)]
     pub(crate) fn enter(self, cpu: Cpu, len: usize, stride: usize, slots: &mut [u16]) {

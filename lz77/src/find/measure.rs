@@ -76,17 +76,13 @@ impl<'a, S: Isa> Ruler<'a, S> {
         }
     }
 
-    /// [`Self::start`], for where most matches go back by less than a word.
+    /// [`Self::start`], for an `earliest` that is at most 8 bytes before `at`.
     #[inline(always)]
     pub(crate) unsafe fn near_start(self, at: usize, distance: usize, earliest: usize) -> usize {
         // SAFETY: the source of `at` is not before the oldest byte, which follows the margin.
         let difference =
             unsafe { u64::from_le_bytes(*self.read(at, 8)) ^ u64::from_le_bytes(*self.read(at - distance, 8)) };
-        if difference == 0 && at > earliest + 8 {
-            // SAFETY: the caller vouches for the same.
-            return unsafe { self.start(at, distance, earliest) };
-        }
-        (at - difference.leading_zeros() as usize / 8).max(earliest).max(self.oldest + distance)
+        (at - difference.leading_zeros() as usize / 8).max(earliest.max(self.oldest + distance))
     }
 
     /// The 8 bytes from `at` on, the first lowest.

@@ -13,6 +13,9 @@ use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
 
+/// Stands for the key length while the slots are lent.
+const LENT: u8 = u8::MAX;
+
 pub(crate) struct Tables {
     /// The slots of all tables, one after another.
     slots: Scratch,
@@ -42,6 +45,16 @@ impl Tables {
         self.base_key_len = 0;
     }
 
+    pub(crate) fn slot_count(&self) -> usize {
+        self.slots.byte_len() / 2
+    }
+
+    /// Lends `COUNT` slots, and says whether they still hold what they were given at the last loan.
+    pub(crate) fn lend<const COUNT: usize>(&mut self) -> (&mut [u16; COUNT], bool) {
+        let slots = self.slots.halves(COUNT).first_chunk_mut().expect("there are as many as were asked for");
+        (slots, core::mem::replace(&mut self.base_key_len, LENT) == LENT)
+    }
+
     /// Brings the first `count` of `tables` up to the start of `segment`, and passes each to `search`, which must enter
     /// the segment. `tables` must be the same until the next reset.
     pub(crate) fn for_each(
@@ -52,7 +65,7 @@ impl Tables {
         base_key_len: u8,
         mut search: impl FnMut(Table, Stretch<'_>, &mut [u16]),
     ) {
-        if base_key_len != self.base_key_len {
+        if count > 0 && base_key_len != self.base_key_len {
             self.start_over(tables, base_key_len);
         }
         // The last keys before a flush lack some of their bytes, so they are entered again later.
@@ -62,8 +75,7 @@ impl Tables {
             let behind = segment.offset.saturating_sub(core::mem::replace(entered, complete));
             let behind = behind.min(segment.history as u64) as usize;
             let key_len = (base_key_len + table.longer_by).min(MAX_KEY_LEN as u8);
-            let from =
-                |at: usize| Stretch { bytes: &segment.bytes[at..], offset: segment.offset_of(at) as u16, key_len };
+            let from = |at: usize| Stretch::at(segment, at, key_len);
             let slots = &mut self.slots.halves(used + (1 << slot_bits))[used..];
             from(segment.first - behind).enter(cpu, behind, table.density.stride(), slots);
             search(table, from(segment.first), slots);

@@ -1,9 +1,12 @@
 //! Appends literals and matches to a segment's tokens, for the parsers that go from match to match.
 
-#![forbid(unsafe_code)]
+#![allow(unsafe_code)]
 
 use crate::token::{MAX_MATCH, MIN_MATCH, Token};
 use crate::vector::{Isa, Vector};
+
+/// This many literals take one or two vectors.
+pub(crate) const FEW_LITERALS: usize = 8;
 
 /// The tokens so far. Positions are indices into the window.
 pub(crate) struct Output<'a, S> {
@@ -52,6 +55,50 @@ impl<'a, S: Isa> Output<'a, S> {
             room[..len].iter_mut().zip(bytes).for_each(|(token, &byte)| *token = Token::literal(byte).0);
         }
         (self.count, self.covered) = (self.count + len, end);
+    }
+
+    /// [`Self::put_literals`] for at most [`FEW_LITERALS`], with no branch.
+    ///
+    /// # Safety
+    /// There must be that many more bytes, and room for that many tokens.
+    #[inline(always)]
+    pub(crate) unsafe fn put_few_literals(&mut self, end: usize) {
+        debug_assert!(end - self.covered <= FEW_LITERALS && self.count + FEW_LITERALS <= self.tokens.len());
+        let isa = self.isa;
+        // SAFETY: the caller vouches for both.
+        let (bytes, room) = unsafe {
+            (
+                self.bytes.get_unchecked(self.covered..self.covered + FEW_LITERALS),
+                self.tokens.get_unchecked_mut(self.count..self.count + FEW_LITERALS),
+            )
+        };
+        for (bytes, room) in bytes.chunks_exact(S::LANES).zip(room.chunks_exact_mut(S::LANES)) {
+            (isa.load_u8(bytes) | isa.splat(Token::literal(0).0)).store(room);
+        }
+        (self.count, self.covered) = (self.count + (end - self.covered), end);
+    }
+
+    /// [`Self::put_few_literals`] for any number.
+    ///
+    /// # Safety
+    /// There must be [`FEW_LITERALS`] more bytes after `end`, and room for all as tokens.
+    #[inline(always)]
+    pub(crate) unsafe fn put_many_literals(&mut self, end: usize) {
+        while self.covered < end {
+            // SAFETY: the caller vouches for it.
+            unsafe { self.put_few_literals(end.min(self.covered + FEW_LITERALS)) };
+        }
+    }
+
+    /// [`Self::put_match`], with no branch.
+    ///
+    /// # Safety
+    /// There must be room for a token, and `len` must be at most [`MAX_MATCH`].
+    #[inline(always)]
+    pub(crate) unsafe fn put_match_unchecked(&mut self, len: usize, distance: usize) {
+        // SAFETY: the caller vouches for it.
+        unsafe { core::hint::assert_unchecked(self.count < self.tokens.len() && len <= MAX_MATCH) };
+        self.put_match(len, distance);
     }
 
     /// Covers the next `len` bytes with one copy.

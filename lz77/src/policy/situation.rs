@@ -1,11 +1,15 @@
-//! The figures that the policy decides by.
+//! The figures that the policy decides by, and the kinds of data that show in them.
 
-use crate::prices::{Codes, Figures};
+use crate::prices::{Codes, Figures, ONE_BIT};
 
 /// Less input than this before a flush is a message,
 pub(super) const MESSAGE_LEN: usize = 3072;
 /// and less than this a short one, whose literals are so dear that every match pays.
 pub(super) const SHORT_MESSAGE_LEN: usize = 640;
+/// A shorter segment does not repay the set-up of any parser but the sparse one.
+pub(super) const MIN_BULK_LEN: usize = 2048;
+/// Keys this long are for data of few letters.
+pub(super) const LONG_KEY_LEN: u8 = 7;
 
 /// What is known of a segment before it is parsed.
 #[derive(Clone, Copy, Debug)]
@@ -31,4 +35,29 @@ pub(crate) struct Situation {
     pub(crate) allows_skimming: bool,
     /// `None` until enough has been parsed to tell what kind of data this is.
     pub(crate) figures: Option<Figures>,
+}
+
+impl Situation {
+    /// Whether it is binary data that is not already compressed.
+    pub(super) fn is_plain_binary(&self) -> bool {
+        self.looks_binary && self.entropy < 15 * ONE_BIT / 2
+    }
+
+    /// Whether the data is runs and near repeats, as pictures of few colours are.
+    pub(super) fn is_flat_picture(&self, figures: Figures) -> bool {
+        self.looks_binary && 3 * figures.literals < 2 * figures.matches && figures.len > 11 * figures.matches
+    }
+}
+
+/// Whether everything matches in many places, so that all the gain lies in choosing well. That shows in hardly any
+/// literals, or in long matches among few letters.
+pub(super) fn is_crowded(figures: Figures, key_len: u8) -> bool {
+    const MATCHES_PER_LITERAL: u32 = 12;
+    figures.literals * MATCHES_PER_LITERAL < figures.matches
+        || (key_len >= LONG_KEY_LEN && figures.matches * 24 < figures.len && figures.literals * 8 < figures.len)
+}
+
+/// Whether the data is nearly all matches that are as long as they can be.
+pub(super) fn is_nearly_full(figures: Figures) -> bool {
+    figures.len - figures.literals > 200 * figures.matches && figures.literals * 8 < figures.len
 }

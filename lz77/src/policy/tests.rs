@@ -1,5 +1,5 @@
 use super::*;
-use crate::effort::{Choice, Dense, Precision, Search, Sparse};
+use crate::effort::{Choice, Dense, Links, Precision, Search, Sparse};
 use crate::prices::{Codes, Figures, ONE_BIT};
 
 const EFFORT: Effort = Effort {
@@ -13,7 +13,14 @@ const EFFORT: Effort = Effort {
         pace: 16,
         precision: Precision::Outside { min_spacing: 8, max_depth: 11 },
     },
-    dense: Dense { max_spacing: 12, tables: &[], usual_table_count: 0, follows_back: true, choice: Choice::Lazy },
+    dense: Dense {
+        max_spacing: 12,
+        links: Links::Kept,
+        tables: &[],
+        usual_table_count: 0,
+        follows_back: true,
+        choice: Choice::Lazy,
+    },
     skims: false,
     min_len: 3,
 };
@@ -81,9 +88,10 @@ fn keys_are_long_for_few_letters_and_short_under_the_fixed_codes() {
 
 #[test]
 fn a_new_key_length_stays_for_longer_than_it_took_to_enter_the_history() {
-    let changed = plan(&EFFORT, &Situation { entropy: 2 * ONE_BIT, ..prose() }, Some(plan(&EFFORT, &prose(), None)));
-    let after = |len: u64| plan(&EFFORT, &Situation { offset: prose().offset + len, ..prose() }, Some(changed)).key_len;
-    assert_eq!((after(49_152), after(65_536)), (changed.key_len, 4));
+    let few_letters = |len| Situation { offset: prose().offset + len, entropy: 2 * ONE_BIT, ..prose() };
+    let changed = plan(&EFFORT, &prose(), Some(plan(&EFFORT, &few_letters(0), None)));
+    let after = |len| plan(&EFFORT, &few_letters(len), Some(changed)).key_len;
+    assert_eq!((changed.key_len, after(49_152), after(65_536)), (4, 4, 11));
 }
 
 #[test]
@@ -93,4 +101,22 @@ fn skimming_does_not_start_again_between_frequent_flushes() {
     let flushed = Some(plan(&effort, &Situation { len: 100, message_len: Some(100), ..log() }, None));
     assert!(skims(log(), None) && !skims(log(), flushed));
     assert!(skims(Situation { offset: 2 << 20, ..log() }, flushed));
+}
+
+#[test]
+fn a_key_that_is_far_too_long_is_given_up_at_once() {
+    let long = plan(&EFFORT, &Situation { entropy: 2 * ONE_BIT, ..prose() }, Some(plan(&EFFORT, &prose(), None)));
+    assert_eq!(plan(&EFFORT, &Situation { offset: prose().offset + 8192, ..prose() }, Some(long)).key_len, 4);
+}
+
+#[test]
+fn binary_literals_get_a_second_opinion_now_and_then() {
+    let mut before = None;
+    let mut is_doubted = |number: u64| {
+        let situation = Situation { offset: number << 13, looks_binary: true, ..text(6000, 300) };
+        let next = plan(&EFFORT, &situation, before);
+        let parser = before.insert(next).parser;
+        matches!(parser, Parser::Dense(Dense { choice: Choice::SecondOpinion, .. }))
+    };
+    assert_eq!((0..7).filter(|&number| is_doubted(number)).collect::<std::vec::Vec<_>>(), [0, 3, 6]);
 }

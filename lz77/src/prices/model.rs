@@ -4,6 +4,7 @@
 
 use hyflate_cpu::Cpu;
 
+use super::kind::{SAMPLE_LEN, looks_binary};
 use super::table::Prices;
 use crate::token::{MIN_MATCH, length_symbol};
 use crate::vector::run_basic;
@@ -18,6 +19,13 @@ pub(crate) struct Figures {
     pub(crate) matches: u32,
     /// Of 256 matches, how many have three bytes, and how many four. These look further back than the counts above.
     pub(crate) short_shares: [u32; 2],
+}
+
+impl Figures {
+    /// The bytes from one match to the next.
+    pub(crate) fn spacing(self) -> u32 {
+        self.len / self.matches.max(1)
+    }
 }
 
 /// Once recent symbols cover this many bytes, they count half,
@@ -92,12 +100,15 @@ impl Model {
             self.prices = match codes {
                 Codes::Fixed => Prices::fixed(),
                 _ if self.len == 0 => guess(cpu, bytes),
-                _ => learn(cpu, &self.counts, self.len),
+                _ => learn(cpu, &self.counts, self.len, bytes),
             };
             if codes == Codes::Short {
                 self.prices.charge_for_header();
             }
             (self.priced, self.unpriced_count) = (Some(codes), 0);
+        }
+        if codes == Codes::Fixed {
+            self.prices.looks_binary = bytes.len() >= SAMPLE_LEN && self.len > 0 && looks_binary(&self.counts.litlen);
         }
     }
 
@@ -134,21 +145,11 @@ impl Model {
             self.priced = self.priced.filter(|_| 8 * self.unpriced_count <= self.token_count);
         }
     }
-
-    /// The prices that it leads to together with a `trial` parse, which covers `len` bytes.
-    #[inline(never)]
-    pub(crate) fn prices_after(&self, cpu: Cpu, trial: &[Token], len: u32) -> Prices {
-        if self.priced == Some(Codes::Fixed) {
-            return self.prices.clone();
-        }
-        let mut counts = if self.len == 0 { Histogram::EMPTY } else { self.counts.clone() };
-        counts.count(trial);
-        learn(cpu, &counts, len + self.len)
-    }
 }
 
+/// Prices for `bytes` that favour matches, and owe nothing to earlier tokens.
 #[inline(never)]
-fn guess(cpu: Cpu, bytes: &[u8]) -> Prices {
+pub(crate) fn guess(cpu: Cpu, bytes: &[u8]) -> Prices {
     run_basic(
         cpu,
         #[inline(always)]
@@ -157,10 +158,22 @@ fn guess(cpu: Cpu, bytes: &[u8]) -> Prices {
 }
 
 #[inline(never)]
-fn learn(cpu: Cpu, counts: &Histogram, len: u32) -> Prices {
+fn learn(cpu: Cpu, counts: &Histogram, len: u32, next_bytes: &[u8]) -> Prices {
     run_basic(
         cpu,
         #[inline(always)]
-        || Prices::learn(counts, len),
+        || {
+            let mut prices = Prices::learn(counts, len);
+            prices.check_kind(counts, next_bytes);
+            prices
+        },
     )
+}
+
+/// What each of the `len` bytes that `tokens` cover would cost, under ideal codes for those.
+#[inline(never)]
+pub(crate) fn mean_byte_price(cpu: Cpu, tokens: &[u32], len: usize) -> u32 {
+    let mut counts = Histogram::EMPTY;
+    counts.count(Token::from_bits(tokens));
+    learn(cpu, &counts, len as u32, &[]).mean_byte
 }

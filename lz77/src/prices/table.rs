@@ -4,6 +4,7 @@
 
 use core::array::from_fn;
 
+use super::kind::{SAMPLE_LEN, has_wide_characters, letter_count, looks_binary, sample};
 use crate::Histogram;
 use crate::histogram::{LOG_FRACTION_BITS, log2};
 use crate::token::{
@@ -93,16 +94,16 @@ impl Prices {
 
     /// What the first `len` bytes of `word`, from the lowest, cost as literals. More than it has cost the mean.
     #[inline(always)]
-    pub(crate) fn of_literals(&self, mut word: u64, len: usize) -> u32 {
+    pub(crate) fn of_literals(&self, word: u64, len: usize) -> u32 {
         if len > size_of::<u64>() {
             return len as u32 * self.mean_literal;
         }
-        let mut price = 0;
-        for _ in 0..len {
-            price += u32::from(self.literal[usize::from(word as u8)]);
-            word >>= 8;
+        // A loop that stops after `len` bytes would be mispredicted. So the others are made zeros, and taken off again.
+        let (unused, mut price) = (8 - len as u32, 0);
+        for byte in word.unbounded_shl(8 * unused).to_le_bytes() {
+            price += u32::from(self.literal[usize::from(byte)]);
         }
-        price
+        price - unused * u32::from(self.literal[0])
     }
 
     /// Suits them to a short block. Most of its literals occur only once or twice, and must pay for their place in
@@ -143,27 +144,40 @@ impl Prices {
     /// A guess for the start of a stream, from a sample of its bytes.
     #[inline(always)]
     pub(super) fn guess(bytes: &[u8]) -> Self {
-        const SAMPLE_LEN: usize = 512;
         /// What the symbol of a length, or of a distance, typically costs.
         const SYMBOL_PRICE: u8 = 4 * ONE_BIT as u8;
-        let mut counts = [0u32; 288];
-        let step = (bytes.len() / SAMPLE_LEN).max(1) | 1;
-        let total = bytes.iter().step_by(step).map(|&byte| counts[usize::from(byte)] += 1).count() as u32;
+        let (counts, total) = sample(bytes);
         // It takes some of a bit to say that a token is a literal at all.
         let mut litlen = symbol_prices(&counts, total + total / 2);
         litlen[END_OF_BLOCK..].fill(SYMBOL_PRICE);
         // Prices follow the parse, so one that starts by refusing the matches of common bytes would go on refusing them.
-        // Many zeros among other bytes have a low entropy too, but unlike few letters they need no long keys.
-        let letters = counts.iter().map(|&count| count.min(1)).sum::<u32>();
-        let entropy = (log2(letters) >> LOG_SHIFT).max(ONE_BIT);
         let mean_literal = mean(&counts, &litlen).max(SYMBOL_PRICE.into());
         litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price = (*price).max(mean_literal as u8));
         let prices = Self::new(&litlen, &[SYMBOL_PRICE; 32], mean_literal, 0);
         Self {
-            entropy,
+            entropy: even_entropy(&counts),
             looks_binary: looks_binary(&counts),
             has_wide_characters: has_wide_characters(&counts),
             ..prices
+        }
+    }
+
+    /// Takes the kind of data from a sample of `bytes`, if the literals in `counts` may mislead. Where nearly all
+    /// matches, they are too few to tell, or only the few values that a counter takes.
+    #[inline(always)]
+    pub(super) fn check_kind(&mut self, counts: &Histogram, bytes: &[u8]) {
+        const ENOUGH_LITERALS: u32 = 128;
+        const LOW_ENTROPY: u32 = 4 * ONE_BIT;
+        /// The literals of a few letters may be this much cheaper than the bytes that they are left of.
+        const SLACK: u32 = 3 * ONE_BIT / 2;
+        let are_few = counts.litlen[..END_OF_BLOCK].iter().sum::<u32>() < ENOUGH_LITERALS;
+        if (are_few || self.entropy < LOW_ENTROPY) && bytes.len() >= SAMPLE_LEN {
+            let (sampled, total) = sample(bytes);
+            self.entropy = match are_few {
+                true => even_entropy(&sampled).max(even_entropy(&counts.litlen[..END_OF_BLOCK])),
+                false => self.entropy.max(mean(&sampled, &symbol_prices(&sampled, total)).saturating_sub(SLACK)),
+            };
+            self.looks_binary |= looks_binary(&sampled);
         }
     }
 
@@ -244,7 +258,7 @@ fn symbol_prices<const N: usize>(counts: &[u32; N], total: u32) -> [u8; N] {
     const PRIOR_TOTAL: u32 = 16;
     let (log_total, mut prices) = (log2(2 * (total + PRIOR_TOTAL)) + (1 << LOG_SHIFT) / 2, [0; N]);
     // In a Huffman code for few symbols, even the rarest has a short codeword.
-    let most_for_used = counts.iter().map(|&count| count.min(1)).sum::<u32>().clamp(1, MAX_SYMBOL_BITS);
+    let most_for_used = letter_count(counts).clamp(1, MAX_SYMBOL_BITS);
     for (price, &count) in prices.iter_mut().zip(counts) {
         let most = if count > 0 { most_for_used } else { MAX_SYMBOL_BITS };
         *price = (log_total.saturating_sub(log2(2 * count + 1)) >> LOG_SHIFT).max(ONE_BIT).min(most * ONE_BIT) as u8;
@@ -259,19 +273,9 @@ fn mean(counts: &[u32], prices: &[u8]) -> u32 {
     (total + 8 * ONE_BIT) / (counts.iter().sum::<u32>() + 1)
 }
 
-/// Text uses hardly any control characters, nor the bytes that UTF-8 leaves out. Binary data uses many.
+/// The entropy that the letters in `counts` would have if all were as common. Many zeros among other bytes have a low
+/// real entropy, but unlike few letters they need no long keys.
 #[inline(always)]
-fn looks_binary(byte_counts: &[u32]) -> bool {
-    const TEXT_CONTROLS: u32 = 3;
-    let used = |counts: &[u32]| counts.iter().map(|&count| count.min(1)).sum::<u32>();
-    used(&byte_counts[..9]) + used(&byte_counts[14..32]) + used(&byte_counts[0xf5..0x100]) > TEXT_CONTROLS
-}
-
-/// Whether the bytes that continue a character are an eighth of the literals, and most characters have three.
-#[inline(always)]
-fn has_wide_characters(byte_counts: &[u32]) -> bool {
-    let sum = |counts: &[u32]| counts.iter().sum::<u32>();
-    let (all, continuing, starting) =
-        (sum(&byte_counts[..0x100]), sum(&byte_counts[0x80..0xc0]), sum(&byte_counts[0xe0..0xf0]));
-    !looks_binary(byte_counts) && 8 * continuing > all && starting > 4 * sum(&byte_counts[0xc0..0xe0])
+fn even_entropy(counts: &[u32]) -> u32 {
+    (log2(letter_count(counts)) >> LOG_SHIFT).max(ONE_BIT)
 }

@@ -19,7 +19,7 @@ use crate::find::probe::{self, Merge, Probe};
 use crate::find::tables::Tables;
 use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::parse::Parsed;
-use crate::prices::Model;
+use crate::prices::{Model, guess, mean_byte_price};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
 use crate::token::Token;
@@ -35,14 +35,13 @@ pub(crate) struct DenseParser {
 }
 
 /// What a segment is parsed with.
-#[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
     pub(crate) cpu: Cpu,
     pub(crate) effort: Dense,
     /// The level's tables. Those of `effort` are the first of them.
     pub(crate) all_tables: &'a [Table],
     pub(crate) min_len: u32,
-    pub(crate) model: &'a Model,
+    pub(crate) model: &'a mut Model,
 }
 
 impl DenseParser {
@@ -67,6 +66,16 @@ impl DenseParser {
         self.tables.reset();
     }
 
+    /// How many slots it can lend.
+    pub(crate) fn slot_count(&self) -> usize {
+        self.tables.slot_count()
+    }
+
+    /// See [`Tables::lend`].
+    pub(crate) fn lend_slots<const COUNT: usize>(&mut self) -> (&mut [u16; COUNT], bool) {
+        self.tables.lend()
+    }
+
     /// Parses `segment`, for which `chains` must be prepared. `tokens` is as long as it, rounded up to [`GRAIN`].
     #[inline(never)]
     pub(crate) fn parse<S: Isa>(
@@ -85,7 +94,7 @@ impl DenseParser {
                 .run(isa, segment, candidates, matches);
             pairs::parse(isa, segment, settings.model.prices(), settings.min_len, matches, Token::as_bits_mut(tokens))
         } else {
-            spread::spread(isa, segment, self.find(isa, segment, settings, chains));
+            spread::spread(isa, segment, self.find(isa, segment, &settings, chains));
             self.choose(isa, segment, settings, tokens)
         };
         Parsed { len, token_count }
@@ -96,10 +105,10 @@ impl DenseParser {
         &mut self,
         isa: S,
         segment: &Segment<'_>,
-        settings: Settings<'_>,
+        settings: &Settings<'_>,
         chains: &mut Chains,
     ) -> &mut [u32] {
-        let Settings { cpu, effort, all_tables, .. } = settings;
+        let Settings { cpu, effort, all_tables, .. } = *settings;
         let (matches, candidates) =
             (self.found.words(segment.padded_count(1)), self.spare.halves(segment.padded_count(4) * 4));
         let probe = Probe { span: 1, merge: Merge::First, stride: 1, follows_back: effort.follows_back };
@@ -137,22 +146,34 @@ impl DenseParser {
         let Settings { cpu, effort, min_len, model, .. } = settings;
         let found = self.found.words(segment.len.next_multiple_of(GRAIN));
         found[segment.padded_count(1)..].fill(0);
-        if let Choice::Cheapest { passes } = effort.choice {
-            let (costs, mut prices) = (self.spare.words(cheapest::scratch_len(found.len())), model.prices().clone());
-            // A pass uses up the steps, so all but the last work on a copy.
-            for _ in 1..passes {
-                let steps = Token::as_bits_mut(&mut tokens[..found.len()]);
-                steps.copy_from_slice(found);
-                cheapest::choose(isa, &prices, min_len, steps, costs);
-                let (len, token_count) = step::walk(isa, steps, segment.len);
-                prices = model.prices_after(cpu, &tokens[..token_count], len as u32);
-            }
-            cheapest::choose(isa, &prices, min_len, found, costs);
-        } else {
-            lazy::choose(isa, model.prices(), min_len, &mut found[..segment.padded_count(1)]);
+        let (costs, steps) = (self.spare.words(cheapest::scratch_len(found.len())), Token::as_bits_mut(tokens));
+        let mut second = None;
+        if effort.choice == Choice::SecondOpinion {
+            // Choosing uses up the steps, so this works on a copy.
+            let steps = &mut steps[..found.len()];
+            steps.copy_from_slice(found);
+            cheapest::choose(isa, &guess(cpu, &segment.ahead()[..segment.len]), min_len, steps, costs);
+            second = Some(step::walk(isa, steps, segment.len));
+        }
+        match effort.choice {
+            Choice::Lazy => lazy::choose(isa, model.prices(), min_len, &mut found[..segment.padded_count(1)]),
+            _ => cheapest::choose(isa, model.prices(), min_len, found, costs),
         }
         let (len, token_count) = step::walk(isa, found, segment.len);
-        Token::as_bits_mut(&mut tokens[..token_count]).copy_from_slice(&found[..token_count]);
+        if let Some((second_len, second_count)) = second
+            && is_clearly_smaller(cpu, (&steps[..second_count], second_len), (&found[..token_count], len))
+        {
+            model.clear();
+            return (second_len, second_count);
+        }
+        steps[..token_count].copy_from_slice(&found[..token_count]);
         (len, token_count)
     }
+}
+
+/// Compares two runs of tokens, each with the number of bytes that it covers, under codes of their own.
+fn is_clearly_smaller(cpu: Cpu, first: (&[u32], usize), second: (&[u32], usize)) -> bool {
+    const MARGIN: u32 = 128;
+    let [first, second] = [first, second].map(|(tokens, len)| mean_byte_price(cpu, tokens, len));
+    first + first / MARGIN < second
 }

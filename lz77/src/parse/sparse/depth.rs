@@ -46,14 +46,18 @@ impl Depth {
         (self.scaled >> FRACTION_BITS) as usize
     }
 
-    /// Takes note that the last `len` bytes had `match_count` matches among `token_count` tokens. Each late win more or fewer than were wanted
-    /// among those moves the depth by a sixteenth.
+    /// Takes note that the last `len` bytes had `match_count` matches among `token_count` tokens. Each late win more or
+    /// fewer than were wanted among those moves the depth by a sixteenth.
     #[inline(always)]
     pub(super) fn adapt(&mut self, effort: Sparse, len: usize, match_count: usize, token_count: usize) {
         const ONE: u32 = 1 << FRACTION_BITS;
         let (seen, walks) = (core::mem::take(&mut self.late_wins) * ONE, core::mem::take(&mut self.walks).max(1));
-        // A win counts for less in a larger output. Where walks are far apart, depth takes little time.
-        let wanted = u32::from(effort.late_wins) * (2 * match_count + token_count.min(8 * match_count)) as u32 / 3;
+        // A win counts for less in a larger output.
+        let literal_count = token_count.saturating_sub(match_count).min(7 * match_count);
+        let wanted = u32::from(effort.late_wins) * (2 * match_count + literal_count) as u32;
+        // Among candidates that are all alike, the last wins ever less often, yet each doubling gains as much.
+        let wanted = 4 * wanted / (8 + self.get().max(4) as u32);
+        // Where walks are far apart, depth takes little time.
         let wanted = if len >= RARE_WALKS * walks as usize { wanted / 4 } else { wanted };
         let factor = (16 * ONE + seen).saturating_sub(wanted).clamp(12 * ONE, 24 * ONE);
         let most = (len * usize::from(effort.pace) / (16 * walks as usize)).min(effort.max_depth.into()) as u32 * ONE;

@@ -92,6 +92,11 @@ impl SparseParser {
         self.depth.map_or(0, |depth| depth.get())
     }
 
+    /// Takes note that another parser's last match had this `distance`.
+    pub(crate) fn go_on_at(&mut self, distance: usize) {
+        self.recent.last = distance;
+    }
+
     /// Parses `segment`, for which `chains` must be prepared.
     pub(crate) fn parse<S: Isa>(
         &mut self,

@@ -76,17 +76,20 @@ impl Pending {
         found.end - start <= MAX_MATCH || (found.end - at == MAX_MATCH && at - start < MAX_MATCH - 8)
     }
 
-    /// Drops the last matches, for as long as the one that was `found` at `at` covers all of each but for at most
-    /// `max_leftover` bytes. Returns whether there were any.
+    /// Whether the match that was `found` at `at` covers all of the last one, but for at most `max_leftover` bytes.
+    #[inline(always)]
+    pub(super) fn can_swallow(&self, found: Match, at: usize, max_leftover: usize) -> bool {
+        let last = self.last();
+        found.start <= last.start + max_leftover
+            && found.start < last.end
+            && Self::has_room(found, found.start.max(last.start), at)
+    }
+
+    /// Drops the last matches, for as long as it [`Self::can_swallow`]. Returns whether there were any.
     #[inline(always)]
     pub(super) fn swallow(&mut self, found: Match, at: usize, max_leftover: usize) -> bool {
         let top = self.top;
-        #[allow(irrefutable_let_patterns)]
-        while let last = self.last()
-            && found.start <= last.start + max_leftover
-            && found.start < last.end
-            && Self::has_room(found, found.start.max(last.start), at)
-        {
+        while self.can_swallow(found, at, max_leftover) {
             self.pop();
         }
         self.top < top

@@ -23,7 +23,7 @@ const SWALLOW_BONUS: usize = 6;
 ///
 /// ```text
 ///  31                         18 17                                   0
-/// | score: 2 for each equal byte | source, as an index into the window |
+/// | score: 3 for each equal byte | source, as an index into the window |
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Scored(u32);
@@ -31,10 +31,10 @@ struct Scored(u32);
 impl Scored {
     const SOURCE_BITS: u32 = super::MAX_WINDOW_LEN.ilog2();
 
-    /// A match of `len` bytes at `at`. Each doubling of its distance costs half a byte.
+    /// A match of `len` bytes at `at`. Each doubling of its distance costs a third of a byte.
     #[inline(always)]
     fn new(len: usize, at: usize, source: usize) -> Self {
-        let score = 2 * len as u32 + ((at - source) as u32).leading_zeros();
+        let score = 3 * len as u32 + ((at - source) as u32).leading_zeros();
         Self((score << Self::SOURCE_BITS) + source as u32)
     }
 
@@ -129,8 +129,10 @@ impl Quick<'_> {
         }
         // SAFETY: likewise.
         let found = Match::new(unsafe { ruler.start(at, distance, pending.earliest_start(at)) }, end, distance);
-        let has_swallowed =
-            found.len() >= thresholds.min_len.into() && pending.swallow(found, at, thresholds.max_leftover.into());
+        let has_swallowed = found.len() >= thresholds.min_len.into()
+            && pending.can_swallow(found, at, thresholds.max_leftover.into())
+            && self.swallowing_pays(pending.last(), found)
+            && pending.swallow(found, at, thresholds.max_leftover.into());
         let start = found.start.max(pending.last().end);
         let len = end - start;
         // The thresholds are for usual literals. Rare ones make a shorter match pay.
@@ -143,6 +145,18 @@ impl Quick<'_> {
             || len >= thresholds.paying_len(distance)
             || (len >= thresholds.min_len.into() && has_dear_literals()))
         .then(|| pending.push_from(start, found))
+    }
+
+    /// Whether `found` is better in the place of `previous` than after it. In records and tables, that one may have a
+    /// very cheap distance, and the other only a byte or two more.
+    #[inline(always)]
+    fn swallowing_pays(&self, previous: Match, found: Match) -> bool {
+        let prices = self.0;
+        let literals = |len: usize| len as u32 * prices.mean_literal;
+        let price = |of: Match| prices.of_length(of.len()) + prices.of_distance(of.distance);
+        let joined = price(found) + literals(found.start.saturating_sub(previous.start));
+        let rest = literals(found.end - previous.end).min(price(found));
+        joined < price(previous) + rest + literals(previous.start.saturating_sub(found.start))
     }
 }
 

@@ -1,0 +1,76 @@
+//! Fits the sparse parser's search and depth to the data.
+
+use super::situation::{MESSAGE_LEN, SHORT_MESSAGE_LEN, Situation, is_crowded, is_nearly_full};
+use crate::effort::{Precision, Sparse};
+use crate::prices::Figures;
+
+/// The greatest effort for a message that has no history. More only makes other choices, not better ones.
+const LONE_MESSAGE: Sparse =
+    Sparse { min_depth: 2, max_depth: 160, first_depth: 12, late_wins: 20, pace: 18, precision: Precision::Always };
+
+/// The level's sparse parser, fitted to the data.
+pub(super) fn fit(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
+    /// Up to this spacing, the level's pace leaves a flat picture too little depth.
+    const CLOSE: u32 = 24;
+    if let Some(len @ ..MESSAGE_LEN) = situation.message_len {
+        let is_capped = situation.history == 0 && effort.first_depth >= LONE_MESSAGE.first_depth;
+        return for_message(if is_capped { LONE_MESSAGE } else { effort }, len);
+    }
+    let Sparse { late_wins, pace, .. } = effort;
+    match situation.figures {
+        Some(figures) if is_crowded(figures, key_len) => for_crowded(effort, figures),
+        _ if needs_precision(effort.precision, situation) => Sparse {
+            late_wins: late_wins.saturating_mul(2),
+            pace: if situation.looks_binary { 2 * pace } else { pace },
+            precision: Precision::Always,
+            ..effort
+        },
+        Some(figures) if situation.is_flat_picture(figures) && figures.spacing() < CLOSE => {
+            Sparse { pace: 3 * pace, precision: Precision::Never, ..effort }
+        }
+        _ => Sparse { precision: Precision::Never, ..effort },
+    }
+}
+
+/// Writing a message takes longer than parsing it, so a thorough search adds little time.
+fn for_message(effort: Sparse, len: usize) -> Sparse {
+    let (Sparse { first_depth, late_wins, pace, .. }, precision) = (effort, Precision::Always);
+    match len {
+        // These have keys of three bytes, and so long chains.
+        ..SHORT_MESSAGE_LEN => Sparse {
+            first_depth: 2 * first_depth,
+            late_wins: (late_wins / 2).min(24),
+            pace: 8 * pace,
+            precision,
+            ..effort
+        },
+        _ => Sparse { pace: 2 * pace, precision, ..effort },
+    }
+}
+
+/// The next few candidates are then often no better, while one far down the chain is. So the depth has a floor.
+fn for_crowded(effort: Sparse, figures: Figures) -> Sparse {
+    const LATE_WINS: u8 = 8;
+    let floor = if is_nearly_full(figures) { 0 } else { (figures.spacing().saturating_sub(24) / 2).min(32) };
+    Sparse {
+        min_depth: (floor as u16).min(effort.max_depth).max(effort.min_depth),
+        late_wins: if effort.precision == Precision::Never { effort.late_wins } else { LATE_WINS },
+        pace: 2 * effort.pace,
+        precision: Precision::Always,
+        ..effort
+    }
+}
+
+/// Whether the quick search would lose much. It does where matches are so short that they only just pay, so long
+/// that it cannot tell them apart, or so alike that the best lies deep.
+fn needs_precision(precision: Precision, situation: &Situation) -> bool {
+    const NEARLY_FULL: u32 = 240;
+    match (precision, situation.figures) {
+        (Precision::Never, _) => false,
+        (Precision::Always, _) | (_, None) => true,
+        (Precision::Outside { min_spacing, max_depth }, Some(figures)) => {
+            let min_spacing = if situation.allows_dense { min_spacing } else { min_spacing + min_spacing / 2 };
+            !(min_spacing.into()..NEARLY_FULL).contains(&figures.spacing()) || situation.depth > max_depth.into()
+        }
+    }
+}
