@@ -1,6 +1,7 @@
 //! Decoding with no index. Guesses are made every few hundred bytes, so that small files cross many seams.
 
-use std::io::Write;
+use std::io::{self, Read, Write};
+use std::time::Duration;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -116,6 +117,22 @@ fn each_byte_of_a_trailer_in_the_middle_is_checked_and_may_be_the_last() {
             }
         }
     }
+}
+
+/// Many tests here count on guesses being made, however the threads are scheduled.
+#[test]
+fn forced_guesses_are_made_even_if_the_lead_could_outrun_the_reads() {
+    struct Slow<'a>(&'a [u8]);
+    impl Read for Slow<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            std::thread::sleep(Duration::from_millis(10));
+            self.0.read(buffer)
+        }
+    }
+    let file = gzip(&drifting_rows(100 * KIB));
+    let mut reader = parallel::DecompressReader::without_read_thread(Slow(&file), ANY, guessing(3, 1500));
+    assert_eq!(io::copy(&mut reader, &mut io::sink()).unwrap(), 100 * KIB as u64);
+    assert!(reader.guessed().0 > 0);
 }
 
 #[test]

@@ -106,6 +106,10 @@ impl Board {
         }
     }
 
+    pub(super) fn forces_guesses(&self) -> bool {
+        self.plan.is_forced()
+    }
+
     fn max_queue_len(&self) -> usize {
         BASE_QUEUE_LEN + 2 * self.threads
     }

@@ -63,6 +63,12 @@ impl State {
         can_read && (is_wanted || self.wants_leftover)
     }
 
+    /// Whether workers let the caller read ahead first. Forced guesses need input ahead of the lead, and would otherwise
+    /// be made only if the caller happened to be the faster.
+    fn waits_for_reads(&self) -> bool {
+        self.board.forces_guesses() && self.reading == Reading::Ahead && self.wants_reads(SLABS_PER_WAKE)
+    }
+
     fn has_news_for_caller(&self) -> bool {
         let board = &self.board;
         let is_stuck = board.is_starved() && (self.read_error.is_some() || self.reading != Reading::Elsewhere);
@@ -123,7 +129,7 @@ impl Crew {
     }
 
     fn take_due(&self, state: &mut State) -> [Option<&Condvar>; 3] {
-        let worker = state.idle_workers > 0 && state.board.has_task();
+        let worker = state.idle_workers > 0 && !state.waits_for_reads() && state.board.has_task();
         let caller = state.caller_waits && !state.wants_leftover && state.has_news_for_caller();
         let reader = state.reader_waits && state.wants_reads(SLABS_PER_WAKE);
         state.caller_waits &= !caller;
@@ -161,7 +167,7 @@ impl Crew {
         self.catching_panic(|| {
             let mut state = self.lock();
             while !state.is_closed {
-                if let Some(task) = state.board.next_task() {
+                if let Some(task) = (!state.waits_for_reads()).then(|| state.board.next_task()).flatten() {
                     state = self.run(state, task);
                 } else {
                     self.wake(&mut state);

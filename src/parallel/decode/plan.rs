@@ -41,6 +41,10 @@ impl Plan {
         self.guessing == Guessing::Adaptive
     }
 
+    pub(super) fn is_forced(&self) -> bool {
+        matches!(self.guessing, Guessing::Every(_))
+    }
+
     /// Whether guesses should start only at members.
     pub(super) fn has_short_members(&self) -> bool {
         self.has_short_members

@@ -12,6 +12,9 @@ use crate::{root, run};
 const WINDOWS: &str = "x86_64-pc-windows-gnu";
 const MACOS: &str = "aarch64-apple-darwin";
 const MINGW: &str = "x86_64-w64-mingw32-gcc";
+/// Linux puts a program's heap at a random address. Once in some thousand starts that is the one which Wine needs for
+/// Windows's shared page, and Debian's Wine has no loader to reserve it. So addresses are not randomised.
+const WINE: &str = "setarch --addr-no-randomize wine";
 const DEBIAN_PACKAGES: [&str; 3] = ["gcc-mingw-w64-x86-64-win32", "wine", "wine64"];
 
 pub fn test_under_wine() -> Result<()> {
@@ -24,8 +27,8 @@ pub fn test_under_wine() -> Result<()> {
     let flags = format!("-Zhas-thread-local=yes\x1f-L{}", folder.display());
     for packages in ["--package=hyflate-cli", "--package=hyflate --all-features"] {
         let mut cargo = cargo_for(&toolchain, "test", WINDOWS)?;
-        cargo.args(packages.split(' ')).arg("--tests").env("CARGO_ENCODED_RUSTFLAGS", &flags);
-        cargo.env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine").env("WINEDEBUG", "-all");
+        cargo.args(packages.split(' ')).args(["--tests", "--no-fail-fast"]).env("CARGO_ENCODED_RUSTFLAGS", &flags);
+        cargo.env("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", WINE).env("WINEDEBUG", "-all");
         // Wine stores file names in the locale's encoding.
         run(cargo.env("WINEPREFIX", folder.join("wine")).env("WINEPATH", &folder).env("LC_ALL", "C.UTF-8"))?;
     }
