@@ -1,13 +1,21 @@
-//! Prints what must be the same on every target. `cargo xtask platforms tests` compares the lines.
+//! Prints what must be the same on every target. `cargo xtask platforms` compares the lines.
 
 use hyflate::checksum::adler32;
-use hyflate::{Format, Level, compress, decompress};
+use hyflate::{CompressOptions, Format, Level, compress, decompress};
 use hyflate_cpu::Cpu;
-use testkit::{Rng, Shape, structured};
+use interop::{Calls, Choices, Script, affordable_len, levels};
+use testkit::recipe::KINDS;
+use testkit::{Recipe, Rng, Shape, structured};
 
 #[test]
 fn every_shape_survives_every_level() {
     println!("\ntier {:?}", Cpu::detect().tier());
+    print_shapes();
+    print_structured_data();
+    print_random_scripts();
+}
+
+fn print_shapes() {
     let rng = &mut Rng::new(1);
     for level in 1..=12 {
         let len = if level < 10 { 80_000 } else { 5_000 };
@@ -18,4 +26,28 @@ fn every_shape_survives_every_level() {
             println!("level {level}, input {number}: {} bytes, {:08x}", stream.len(), adler32(1, &stream));
         }
     }
+}
+
+/// These inputs are long enough to slide the window, and some change parser on the way.
+fn print_structured_data() {
+    let rng = &mut Rng::new(2);
+    for (number, (kind, level)) in KINDS.repeat(2).into_iter().zip(levels((1..=12).cycle())).enumerate() {
+        let len = affordable_len(level, 150_000);
+        let recipe = if number % 5 == 4 { Recipe::flipping(rng, len) } else { Recipe::of_kind(rng, kind, len) };
+        print_digest(number, &Script::new(CompressOptions::new(Format::Zlib).level(level), recipe.bytes()));
+    }
+}
+
+/// Any settings, dictionaries and flushes.
+fn print_random_scripts() {
+    for seed in 0..150 {
+        let mut script = Choices::new(&Rng::new(seed).bytes(20 + seed as usize)).script(40_000);
+        script.options.max_tier = Cpu::detect().tier();
+        print_digest(seed as usize, &script);
+    }
+}
+
+fn print_digest(number: usize, script: &Script) {
+    let (level, stream) = (script.options.level.get(), script.run(Calls::whole()).stream);
+    println!("level {level}, script {number}: {} bytes, {:08x}", stream.len(), adler32(1, &stream));
 }
