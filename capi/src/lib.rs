@@ -18,6 +18,8 @@ mod deflate;
 mod gz;
 mod heap;
 mod inflate;
+#[cfg(export)]
+mod no_backtrace;
 mod one_shot;
 mod raw;
 mod state;
