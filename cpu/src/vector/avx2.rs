@@ -235,6 +235,32 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
+        let [a, b, c, d]: [__m256i; 4] = read(table);
+        // SAFETY: registers only.
+        Lanes(unsafe {
+            let (eights, sixteens) = (_mm256_castsi256_ps((index << 28).0), _mm256_castsi256_ps((index << 27).0));
+            let (a, b) = (_mm256_permutevar8x32_epi32(a, index.0), _mm256_permutevar8x32_epi32(b, index.0));
+            let (c, d) = (_mm256_permutevar8x32_epi32(c, index.0), _mm256_permutevar8x32_epi32(d, index.0));
+            let low = _mm256_blendv_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b), eights);
+            let high = _mm256_blendv_ps(_mm256_castsi256_ps(c), _mm256_castsi256_ps(d), eights);
+            _mm256_castps_si256(_mm256_blendv_ps(low, high, sixteens))
+        })
+    }
+
+    #[inline(always)]
+    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
+        // SAFETY: registers only.
+        unsafe {
+            let evens = Lanes(_mm256_set1_epi64x(u32::MAX.into()));
+            let even = (fields[0] & evens) | Lanes(_mm256_sllv_epi64((fields[1] & evens).0, (lens[0] & evens).0));
+            let odd = _mm256_sllv_epi64(_mm256_srli_epi64::<32>(fields[1].0), _mm256_srli_epi64::<32>(lens[0].0));
+            let odd = _mm256_or_si256(_mm256_srli_epi64::<32>(fields[0].0), odd);
+            write(_mm256_or_si256(even.0, _mm256_sllv_epi64(odd, (lens[1] & evens).0)), to);
+        }
+    }
+
+    #[inline(always)]
     unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
         // SAFETY: the caller vouches for the indices.
         Lanes(unsafe { gather_eight(table, indices) })
@@ -526,31 +552,5 @@ impl Narrow for Avx2 {
         // SAFETY: registers only.
         let least = unsafe { _mm_cvtsi128_si32(_mm_minpos_epu16(_mm_xor_si128(read(values), _mm_set1_epi16(-1)))) };
         (!(least as u16), (least >> 16) as usize)
-    }
-
-    #[inline(always)]
-    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
-        let [a, b, c, d]: [__m256i; 4] = read(table);
-        // SAFETY: registers only.
-        Lanes(unsafe {
-            let (eights, sixteens) = (_mm256_castsi256_ps((index << 28).0), _mm256_castsi256_ps((index << 27).0));
-            let (a, b) = (_mm256_permutevar8x32_epi32(a, index.0), _mm256_permutevar8x32_epi32(b, index.0));
-            let (c, d) = (_mm256_permutevar8x32_epi32(c, index.0), _mm256_permutevar8x32_epi32(d, index.0));
-            let low = _mm256_blendv_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b), eights);
-            let high = _mm256_blendv_ps(_mm256_castsi256_ps(c), _mm256_castsi256_ps(d), eights);
-            _mm256_castps_si256(_mm256_blendv_ps(low, high, sixteens))
-        })
-    }
-
-    #[inline(always)]
-    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
-        // SAFETY: registers only.
-        unsafe {
-            let evens = Lanes(_mm256_set1_epi64x(u32::MAX.into()));
-            let even = (fields[0] & evens) | Lanes(_mm256_sllv_epi64((fields[1] & evens).0, (lens[0] & evens).0));
-            let odd = _mm256_sllv_epi64(_mm256_srli_epi64::<32>(fields[1].0), _mm256_srli_epi64::<32>(lens[0].0));
-            let odd = _mm256_or_si256(_mm256_srli_epi64::<32>(fields[0].0), odd);
-            write(_mm256_or_si256(even.0, _mm256_sllv_epi64(odd, (lens[1] & evens).0)), to);
-        }
     }
 }

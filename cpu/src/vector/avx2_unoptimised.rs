@@ -254,6 +254,16 @@ impl Isa for Unoptimised {
     }
 
     #[inline(always)]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
+        // SAFETY: the places are in the table.
+        unsafe { (index & self.splat(31)).gathered(&raw const *table as *const u32) }
+    }
+
+    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
+        self.0.store_concatenated([fields[0].0, fields[1].0], [lens[0].0, lens[1].0], to);
+    }
+
+    #[inline(always)]
     unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
         // SAFETY: the caller vouches for the indices.
         unsafe { self.load(indices).gathered(&raw const *table as *const u32) }
@@ -356,15 +366,5 @@ impl Narrow for Unoptimised {
 
     fn first_greatest(self, values: &[u16; 8]) -> (u16, usize) {
         self.0.first_greatest(values)
-    }
-
-    #[inline(always)]
-    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
-        // SAFETY: the places are in the table.
-        unsafe { (index & self.splat(31)).gathered(&raw const *table as *const u32) }
-    }
-
-    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
-        self.0.store_concatenated([fields[0].0, fields[1].0], [lens[0].0, lens[1].0], to);
     }
 }

@@ -244,6 +244,48 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
+        // SAFETY: registers only.
+        Lanes(unsafe { _mm512_permutex2var_epi32(self.load(table).0, index.0, self.load(&table[LANES..]).0) })
+    }
+
+    #[inline(always)]
+    fn look_up_shorts(self, table: &[u16; 256], index: Lanes) -> Lanes {
+        /// The first half of each lane.
+        const LOW_HALVES: u32 = 0x5555_5555;
+        // SAFETY: any 512 bytes are eight vectors, and the rest is registers only.
+        unsafe {
+            let table = transmute::<[u16; 256], [__m512i; 8]>(*table);
+            let a = _mm512_maskz_permutex2var_epi16(LOW_HALVES, table[0], index.0, table[1]);
+            let b = _mm512_maskz_permutex2var_epi16(LOW_HALVES, table[2], index.0, table[3]);
+            let c = _mm512_maskz_permutex2var_epi16(LOW_HALVES, table[4], index.0, table[5]);
+            let d = _mm512_maskz_permutex2var_epi16(LOW_HALVES, table[6], index.0, table[7]);
+            let is_odd_quarter = _mm512_test_epi32_mask(index.0, self.splat(64).0);
+            let (low, high) =
+                (_mm512_mask_blend_epi32(is_odd_quarter, a, b), _mm512_mask_blend_epi32(is_odd_quarter, c, d));
+            Lanes(_mm512_mask_blend_epi32(_mm512_test_epi32_mask(index.0, self.splat(128).0), low, high))
+        }
+    }
+
+    #[inline(always)]
+    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
+        // SAFETY: the slice is a vector long, and the rest is registers only.
+        unsafe {
+            let evens = Lanes(_mm512_set1_epi64(u32::MAX.into()));
+            let even = (fields[0] & evens) | Lanes(_mm512_sllv_epi64((fields[1] & evens).0, (lens[0] & evens).0));
+            let odd = _mm512_sllv_epi64(_mm512_srli_epi64::<32>(fields[1].0), _mm512_srli_epi64::<32>(lens[0].0));
+            let odd = _mm512_or_si512(_mm512_srli_epi64::<32>(fields[0].0), odd);
+            let words = _mm512_or_si512(even.0, _mm512_sllv_epi64(odd, (lens[1] & evens).0));
+            _mm512_storeu_si512(to[..LANES / 2].as_mut_ptr().cast(), words);
+        }
+    }
+
+    #[inline(always)]
+    fn try_to_number_codewords(self, lengths: &[u8], codewords: &mut [u16]) -> bool {
+        super::avx512_codewords::try_to_number(self, lengths, codewords)
+    }
+
+    #[inline(always)]
     unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes {
         // Single loads beat the gather instruction on AMD, and on Intel with the microcode against Downfall.
         // SAFETY: the caller vouches for the indices.

@@ -39,6 +39,7 @@ cfg_if::cfg_if! {
         mod by_intrinsic;
         mod avx2;
         mod avx512;
+        mod avx512_codewords;
         pub use crate::{Avx2 as Basic, Avx512 as Wide};
         pub const BUILT_IN: Tier = Tier::Portable;
         const PROOFS: (Basic, Wide) = (Basic(()), Wide(()));
@@ -278,6 +279,27 @@ pub trait Isa: Copy {
     fn look_up_32(self, table: &[u8; 32], index: Self::V) -> Self::V;
     /// The entries of `table` at the top byte of each lane.
     fn look_up_256(self, table: &[u8; 256], index: Self::V) -> Self::V;
+
+    /// The entries of `table` at each lane, which is below 32.
+    fn look_up_words(self, table: &[u32; 32], index: Self::V) -> Self::V;
+
+    /// Strings bit fields together, and writes one word for every two lanes. Bits past the 64th are lost.
+    ///
+    /// Each lane has two `fields`. The second starts at bit `lens[0]`, and ends before bit `lens[1]`, which is below 64.
+    fn store_concatenated(self, fields: [Self::V; 2], lens: [Self::V; 2], to: &mut [u64]);
+
+    /// The entries of `table` at the low byte of each lane. Only the wide instruction set is fast at this.
+    #[inline(always)]
+    fn look_up_shorts(self, table: &[u16; 256], index: Self::V) -> Self::V {
+        self.load(&lanes_of(index).map(|index| table[index as usize % 256].into()))
+    }
+
+    /// Writes the canonical codeword for each of `lengths`, with its first bit lowest, if the instruction set has a way
+    /// to number many at once. If not, or if no code has these lengths of up to 16 bits, it returns `false`.
+    #[inline(always)]
+    fn try_to_number_codewords(self, _lengths: &[u8], _codewords: &mut [u16]) -> bool {
+        false
+    }
 
     /// The entries of `table` at the first `LANES` of `indices`.
     ///

@@ -1,4 +1,4 @@
-//! What the basic instruction sets offer beyond [`Isa`]: lanes of 16 bits, and the steps of the token writer.
+//! What the basic instruction sets offer beyond [`Isa`]: lanes of 16 bits.
 
 use super::Isa;
 
@@ -70,12 +70,4 @@ pub trait Narrow: Isa {
         let best = ranks.into_iter().fold(0, i16::max) as u16;
         (best / 8, usize::from(7 - best % 8))
     }
-
-    /// The entries of `table` at each lane, which is below 32.
-    fn look_up_words(self, table: &[u32; 32], index: Self::V) -> Self::V;
-
-    /// Strings bit fields together, and writes one word for every two lanes. Bits past the 64th are lost.
-    ///
-    /// Each lane has two `fields`. The second starts at bit `lens[0]`, and ends before bit `lens[1]`, which is below 64.
-    fn store_concatenated(self, fields: [Self::V; 2], lens: [Self::V; 2], to: &mut [u64]);
 }

@@ -123,6 +123,24 @@ fn memory_is_read_alike() {
     assert_same_everywhere!(|isa, rng| reads(isa, &rng.bytes(256), &block(rng)));
 }
 
+fn hashes<S: Isa, const WORDS: usize>(isa: S, rng: &mut Rng) -> Vec<u32> {
+    let (multipliers, shift): ([u32; WORDS], _) = (from_fn(|_| rng.next_u64() as u32), rng.range(12..=31) as u32);
+    let mut sums = std::vec![0; BLOCK_LEN * rng.range(1..=6)];
+    let bytes = rng.bytes(sums.len() + 4 * WORDS + WINDOWS_READ);
+    isa.sums_of_products(&bytes, multipliers, shift, &mut sums);
+    for (at, &sum) in sums.iter().enumerate() {
+        let words = bytes[at..].as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
+        let products = words.zip(multipliers).map(|(word, multiplier)| word.wrapping_mul(multiplier));
+        assert_eq!(sum, products.fold(0, u32::wrapping_add) >> shift);
+    }
+    sums
+}
+
+#[test]
+fn sums_of_products_are_exact() {
+    assert_same_everywhere!(|isa, rng| [hashes::<_, 1>(isa, rng), hashes::<_, 2>(isa, rng), hashes::<_, 4>(isa, rng)]);
+}
+
 fn is_transposed<S: Isa>(isa: S) -> bool {
     let mut rows = from_fn(|row| isa.counting() + isa.splat(100 * row as u32));
     isa.transpose(&mut rows);
@@ -208,14 +226,21 @@ fn shorts<S: Narrow>(isa: S, rng: &mut Rng) -> Vec<Vec<u32>> {
     results
 }
 
-fn words<S: Narrow>(isa: S, rng: &mut Rng) -> (Block, [u64; BLOCK_LEN / 2]) {
+fn words<S: Isa>(isa: S, rng: &mut Rng) -> ([Block; 2], [u64; BLOCK_LEN / 2]) {
     let (a, b, mut joined) = (block(rng), block(rng), [0; BLOCK_LEN / 2]);
     let lens: Block = from_fn(|_| rng.below(32) as u32);
     for at in (0..BLOCK_LEN).step_by(S::LANES) {
         let (fields, len) = ([isa.load(&a[at..]), isa.load(&b[at..])], isa.load(&lens[at..]));
         isa.store_concatenated(fields, [len, len + (fields[0] & isa.splat(31))], &mut joined[at / 2..]);
     }
-    (by_vectors(isa, |at| isa.look_up_words(a.first_chunk().unwrap(), isa.load(&lens[at..]))), joined)
+    let shorts: [u16; 256] = from_fn(|_| rng.next_u64() as u16);
+    let words = by_vectors(isa, |at| isa.look_up_words(a.first_chunk().unwrap(), isa.load(&lens[at..])));
+    ([words, by_vectors(isa, |at| isa.look_up_shorts(&shorts, isa.load(&b[at..])))], joined)
+}
+
+#[test]
+fn the_steps_of_the_token_writer_are_alike() {
+    assert_same_everywhere!(|isa, rng| words(isa, rng));
 }
 
 #[test]
@@ -223,7 +248,6 @@ fn the_steps_of_the_basic_instruction_set_are_the_portable_ones() {
     let Some(isa) = basic(Cpu::detect()) else { return };
     for seed in 0..1000 {
         assert_eq!(shorts(isa, &mut Rng::new(seed)), shorts(Portable, &mut Rng::new(seed)), "seed {seed}");
-        assert_eq!(words(isa, &mut Rng::new(seed)), words(Portable, &mut Rng::new(seed)), "seed {seed}");
     }
 }
 

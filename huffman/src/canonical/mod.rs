@@ -1,7 +1,5 @@
 //! Canonical codes: codewords count upwards through the symbols in order of length, so the lengths alone define them.
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx512;
 #[cfg(feature = "toolkit")]
 mod encoder;
 #[cfg(feature = "toolkit")]

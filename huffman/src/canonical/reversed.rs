@@ -26,9 +26,8 @@ pub fn reversed_codewords(lengths: &[u8], codewords: &mut [u16]) -> Result<(), E
     if lengths.len() != codewords.len() {
         return Err(Error::SizeMismatch);
     }
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(cpu) = Cpu::detect().avx512().filter(|_| lengths.len() <= MAX_SYMBOLS) {
-        return super::avx512::reversed_codewords(cpu, lengths, codewords);
+    if vector::wide(Cpu::detect()).is_some_and(|isa| isa.try_to_number_codewords(lengths, codewords)) {
+        return Ok(());
     }
     by_listing(lengths, codewords)
 }
@@ -105,11 +104,14 @@ mod tests {
         for round in 0..6000 {
             let (shortest, longest, sparse) = (rng.range(1..=10), rng.range(10..=17), rng.range(1..=9));
             let mut len = |_| if rng.one_in(sparse) { rng.range(shortest..=longest) as u8 } else { 0 };
-            let lengths: Vec<u8> = (0..round % 300).map(&mut len).collect();
+            let lengths: Vec<u8> = (0..round % 330).map(&mut len).collect();
             let [mut a, mut b] = [1, 2].map(|junk| alloc::vec![junk; lengths.len()]);
             let plain = lengths.iter().map(|&len| usize::from(len)).enumerate().filter(|&(_, len)| len > 0);
             let expected = assign(plain, &mut a).map(|()| a);
             assert_eq!(by_listing(&lengths, &mut b).map(|()| b.clone()), expected);
+            if let Some(isa) = vector::wide(Cpu::detect()).filter(|_| lengths.len() <= MAX_SYMBOLS) {
+                assert_eq!(isa.try_to_number_codewords(&lengths, &mut b), expected.is_ok());
+            }
             assert_eq!(reversed_codewords(&lengths, &mut b).map(|()| b), expected);
         }
     }

@@ -2,12 +2,11 @@
 //!
 //! Tokens are coded two at a time, since two nearly always fit the one word that the bit writer takes at once.
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx512;
 mod scalar;
 #[cfg(test)]
 mod tests;
 mod vectors;
+mod wide;
 
 use hyflate_cpu::Cpu;
 use hyflate_cpu::vector::{self, Basic, Isa};
@@ -25,12 +24,9 @@ pub(super) fn write(cpu: Cpu, code: &Code, tokens: &[Token], writer: &mut BitWri
     if tokens.len() < MIN_TOKENS_FOR_VECTORS {
         return scalar::write(cpu, code, tokens, writer);
     }
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(avx512) = cpu.avx512() {
-        return avx512::write(avx512, code, tokens, writer);
-    }
-    match vector::basic(cpu) {
-        Some(isa) if Basic::SHIFTS_EACH_LANE => vectors::write(isa, code, tokens, writer),
+    match (vector::wide(cpu), vector::basic(cpu)) {
+        (Some(isa), _) => wide::write(isa, code, tokens, writer),
+        (_, Some(isa)) if Basic::SHIFTS_EACH_LANE => vectors::write(isa, code, tokens, writer),
         _ => scalar::write(cpu, code, tokens, writer),
     }
 }

@@ -51,5 +51,6 @@ fn every_tier_writes_the_same_bits_within_the_promised_room() {
         for cpu in Cpu::available() {
             assert_eq!(written(&|writer| write(cpu, &code, &tokens, writer)), expected, "{cpu:?}, seed {seed}");
         }
+        assert_eq!(written(&|writer| wide::write(vector::Portable, &code, &tokens, writer)), expected, "seed {seed}");
     }
 }

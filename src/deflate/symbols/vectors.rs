@@ -3,7 +3,7 @@
 
 #![allow(unsafe_code)]
 
-use hyflate_cpu::vector::{MAX_LANES, Narrow, Vector};
+use hyflate_cpu::vector::{Isa, MAX_LANES, Vector};
 use hyflate_lz77::Token;
 use hyflate_lz77::token::{DISTANCE_SLOTS, LITLEN_SLOTS};
 
@@ -30,7 +30,7 @@ struct Table {
 }
 
 #[inline(always)]
-fn fill<S: Narrow, const N: usize>(isa: S, entries: &mut [u32; N], codewords: &[u16; N], lens: [&[u8; N]; 2]) {
+fn fill<S: Isa, const N: usize>(isa: S, entries: &mut [u32; N], codewords: &[u16; N], lens: [&[u8; N]; 2]) {
     for at in (0..N / S::LANES).map(|vector| vector * S::LANES) {
         let lens = isa.load_u8(&lens[0][at..]) << LEN_SHIFT | isa.load_u8(&lens[1][at..]);
         (isa.load_u16(&codewords[at..]) << CODEWORD_SHIFT | lens).store(&mut entries[at..]);
@@ -47,7 +47,7 @@ struct Batch {
     pairs: [u64; BATCH_LEN / 2],
 }
 
-pub(super) fn write<S: Narrow>(isa: S, code: &Code, tokens: &[Token], writer: &mut BitWriter<'_>) {
+pub(super) fn write<S: Isa>(isa: S, code: &Code, tokens: &[Token], writer: &mut BitWriter<'_>) {
     isa.run(
         #[inline(always)]
         || {
@@ -86,7 +86,7 @@ pub(super) fn write<S: Narrow>(isa: S, code: &Code, tokens: &[Token], writer: &m
 
 impl Batch {
     #[inline(always)]
-    fn code<S: Narrow>(&mut self, isa: S, table: &Table, tokens: &[Token; BATCH_LEN]) {
+    fn code<S: Isa>(&mut self, isa: S, table: &Table, tokens: &[Token; BATCH_LEN]) {
         // SAFETY: a token is a transparent `u32`.
         let tokens: &[u32; BATCH_LEN] = unsafe { &*tokens.as_ptr().cast() };
         let (byte, last_symbol) = (isa.splat(0xff), isa.splat(LITLEN_SLOTS as u32 - 1));

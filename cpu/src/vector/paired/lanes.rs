@@ -257,6 +257,23 @@ impl<R: Register> Isa for Paired<R> {
     }
 
     #[inline(always)]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes<R>) -> Lanes<R> {
+        Lanes([R::look_up_words(table, index.0[0]), R::look_up_words(table, index.0[1])])
+    }
+
+    #[inline(always)]
+    fn store_concatenated(self, fields: [Lanes<R>; 2], lens: [Lanes<R>; 2], to: &mut [u64]) {
+        let (zero, to) = (R::splat_32(0), &mut to[..LANES / 2]);
+        for half in 0..2 {
+            let (first, second) = (fields[0].0[half], fields[1].0[half]);
+            let (start, end) = (lens[0].0[half], lens[1].0[half]);
+            let low = first.zip_low_32(zero).or(second.zip_low_32(zero).shl_each_64(start.zip_low_32(zero)));
+            let high = first.zip_high_32(zero).or(second.zip_high_32(zero).shl_each_64(start.zip_high_32(zero)));
+            write(low.zip_low_64(high).or(low.zip_high_64(high).shl_each_64(end)), &mut to[2 * half..]);
+        }
+    }
+
+    #[inline(always)]
     unsafe fn gather(self, table: &[u32], indices: &[u32; MAX_LANES]) -> Lanes<R> {
         // SAFETY: the caller vouches for the indices.
         let entry = |lane: usize| unsafe { *table.get_unchecked(indices[lane] as usize) };

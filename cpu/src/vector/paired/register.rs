@@ -38,7 +38,7 @@ pub trait Register: Plain {
     fn ahead<const FIRST: i32>(self, next: Self) -> Self;
     /// [`Self::shuffle`] for a table of 32 bytes. An index past the end must be at least 128.
     fn shuffle_two(table: [Self; 2], indices: Self) -> Self;
-    /// See `Narrow::look_up_words`.
+    /// See `Isa::look_up_words`.
     fn look_up_words(table: &[u32; 32], index: Self) -> Self;
 
     /// A bit for each 32-bit lane of two masks.

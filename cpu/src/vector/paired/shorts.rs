@@ -1,6 +1,6 @@
 //! Lanes of 16 bits in two registers, and the other steps of [`Narrow`].
 
-use super::lanes::{LANES, Lanes, Paired, widen_8, widen_16};
+use super::lanes::{Lanes, Paired, widen_8, widen_16};
 use super::register::Register;
 use crate::vector::memory::{read, write};
 use crate::vector::{Narrow, SHORT_LANES, Shorts, Vector};
@@ -114,22 +114,5 @@ impl<R: Register> Narrow for Paired<R> {
     #[inline(always)]
     fn look_up_bytes(self, table: &[u8; 32], indices: &[u8; SHORT_LANES]) -> ShortLanes<R> {
         ShortLanes(widen_8(R::shuffle_two(read(table), read(indices))))
-    }
-
-    #[inline(always)]
-    fn look_up_words(self, table: &[u32; 32], index: Lanes<R>) -> Lanes<R> {
-        Lanes([R::look_up_words(table, index.0[0]), R::look_up_words(table, index.0[1])])
-    }
-
-    #[inline(always)]
-    fn store_concatenated(self, fields: [Lanes<R>; 2], lens: [Lanes<R>; 2], to: &mut [u64]) {
-        let (zero, to) = (R::splat_32(0), &mut to[..LANES / 2]);
-        for half in 0..2 {
-            let (first, second) = (fields[0].0[half], fields[1].0[half]);
-            let (start, end) = (lens[0].0[half], lens[1].0[half]);
-            let low = first.zip_low_32(zero).or(second.zip_low_32(zero).shl_each_64(start.zip_low_32(zero)));
-            let high = first.zip_high_32(zero).or(second.zip_high_32(zero).shl_each_64(start.zip_high_32(zero)));
-            write(low.zip_low_64(high).or(low.zip_high_64(high).shl_each_64(end)), &mut to[2 * half..]);
-        }
     }
 }

@@ -5,6 +5,7 @@
 use core::hint::{black_box, select_unpredictable};
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
+use super::halves;
 use crate::vector::memory::read_at;
 use crate::vector::{BLOCK_LEN, Isa, MAX_LANES, PROBE_AHEAD, PROBE_BACK, Vector, WINDOWS_READ};
 
@@ -233,11 +234,13 @@ impl Isa for Portable {
         Lanes::each(|lane| u32::from_le_bytes([from[lane], from[lane + 1], from[lane + 2], from[lane + 3]]))
     }
 
-    /// In a loop over four positions at a time, each reads words that follow one another. Compilers make vectors of those.
     #[inline(always)]
     fn sums_of_products<const WORDS: usize>(self, bytes: &[u8], multipliers: [u32; WORDS], shift: u32, to: &mut [u32]) {
         let (blocks, _) = to.as_chunks_mut::<BLOCK_LEN>();
         assert!(bytes.len() >= blocks.len() * BLOCK_LEN + 4 * WORDS);
+        if cfg!(all(target_feature = "sse2", not(unoptimised))) && shift >= u16::BITS {
+            return halves::sums_of_products(bytes, &multipliers, shift, blocks.as_flattened_mut());
+        }
         for (group, to) in blocks.as_flattened_mut().as_chunks_mut::<4>().0.iter_mut().enumerate() {
             for (lane, to) in to.iter_mut().enumerate() {
                 let product = |word: usize| {
@@ -258,6 +261,20 @@ impl Isa for Portable {
     #[inline(always)]
     fn look_up_256(self, table: &[u8; 256], index: Lanes) -> Lanes {
         Lanes::each(|lane| table[(index.0[lane] >> 24) as usize].into())
+    }
+
+    #[inline]
+    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
+        Lanes::each(|lane| table[index.0[lane] as usize])
+    }
+
+    #[inline]
+    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
+        for (pair, to) in to[..LANES / 2].iter_mut().enumerate() {
+            let [even, odd] = [2 * pair, 2 * pair + 1]
+                .map(|at| u64::from(fields[0].0[at]) | u64::from(fields[1].0[at]) << lens[0].0[at]);
+            *to = even | odd << lens[1].0[2 * pair];
+        }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use core::array::from_fn;
 use core::ops::{BitAnd, BitOr};
 
-use super::lanes::{LANES, Lanes, Portable};
+use super::lanes::Portable;
 use crate::vector::{Narrow, SHORT_LANES, Shorts};
 
 #[derive(Clone, Copy)]
@@ -116,19 +116,5 @@ impl Narrow for Portable {
     #[inline]
     fn look_up_bytes(self, table: &[u8; 32], indices: &[u8; SHORT_LANES]) -> ShortLanes {
         ShortLanes(indices.map(|index| table[usize::from(index)].into()))
-    }
-
-    #[inline]
-    fn look_up_words(self, table: &[u32; 32], index: Lanes) -> Lanes {
-        Lanes::each(|lane| table[index.0[lane] as usize])
-    }
-
-    #[inline]
-    fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
-        for (pair, to) in to[..LANES / 2].iter_mut().enumerate() {
-            let [even, odd] = [2 * pair, 2 * pair + 1]
-                .map(|at| u64::from(fields[0].0[at]) | u64::from(fields[1].0[at]) << lens[0].0[at]);
-            *to = even | odd << lens[1].0[2 * pair];
-        }
     }
 }

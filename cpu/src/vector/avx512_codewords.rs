@@ -1,4 +1,4 @@
-//! Reversed canonical codewords for 64 symbols at a time.
+//! Reversed canonical codewords for 64 symbols at a time, in AVX-512.
 //!
 //! A codeword is the first one of its length in its group of 64 symbols, plus the symbol's rank among those of that
 //! length in the group. One comparison and one expansion of 0, 1, 2... give the ranks for a length.
@@ -7,21 +7,21 @@
 
 use core::arch::x86_64::*;
 
-use hyflate_cpu::{Avx512, for_avx512};
-
-use super::MAX_REVERSED_LEN;
-use crate::Error;
-use crate::scratch::MAX_SYMBOLS;
+use crate::{Avx512, for_avx512};
 
 const GROUP: usize = 64;
+/// Enough for DEFLATE's largest alphabet.
+const MAX_GROUPS: usize = 5;
+const MAX_LEN: usize = 16;
 
-/// For slices of one length, which is at most [`MAX_SYMBOLS`].
-pub(super) fn reversed_codewords(_: Avx512, lengths: &[u8], codewords: &mut [u16]) -> Result<(), Error> {
+/// See [`Isa::try_to_number_codewords`](super::Isa::try_to_number_codewords).
+#[inline]
+pub(super) fn try_to_number(_: Avx512, lengths: &[u8], codewords: &mut [u16]) -> bool {
     // SAFETY: the first argument proves AVX-512.
     unsafe {
         match lengths.len() {
             ..=GROUP => assign::<1>(lengths, codewords),
-            _ => assign::<{ MAX_SYMBOLS.div_ceil(GROUP) }>(lengths, codewords),
+            count => count <= MAX_GROUPS * GROUP && assign::<MAX_GROUPS>(lengths, codewords),
         }
     }
 }
@@ -36,19 +36,19 @@ static COUNTING: [u8; GROUP] = {
 };
 
 for_avx512! {
-    fn assign<const GROUPS: usize>(lengths: &[u8], codewords: &mut [u16]) -> Result<(), Error> {
+    fn assign<const GROUPS: usize>(lengths: &[u8], codewords: &mut [u16]) -> bool {
         let zero = _mm512_setzero_si512();
         let (mut groups, mut longest) = ([zero; GROUPS], zero);
         for (index, group) in groups.iter_mut().enumerate() {
             *group = load(&lengths[lengths.len().min(index * GROUP)..]);
             longest = _mm512_max_epu8(longest, *group);
         }
-        if _mm512_cmpgt_epu8_mask(longest, _mm512_set1_epi8(MAX_REVERSED_LEN as i8)) != 0 {
-            return Err(Error::CodewordTooLong);
+        if _mm512_cmpgt_epu8_mask(longest, _mm512_set1_epi8(MAX_LEN as i8)) != 0 {
+            return false;
         }
 
         let (mut ranks, mut firsts, mut next) = ([zero; GROUPS], [zero; GROUPS], 0u32);
-        for len in 1..MAX_REVERSED_LEN + 1 {
+        for len in 1..MAX_LEN + 1 {
             next *= 2;
             for index in 0..GROUPS {
                 let symbols = _mm512_cmpeq_epi8_mask(groups[index], _mm512_set1_epi8(len as i8));
@@ -57,8 +57,8 @@ for_avx512! {
                 next += symbols.count_ones();
             }
         }
-        if next > 1 << MAX_REVERSED_LEN {
-            return Err(Error::Overfull);
+        if next > 1 << MAX_LEN {
+            return false;
         }
 
         for (half, codewords) in codewords.chunks_mut(GROUP / 2).enumerate().take(2 * GROUPS) {
@@ -73,7 +73,7 @@ for_avx512! {
             // SAFETY: the mask has only the lanes that `codewords` has.
             unsafe { _mm512_mask_storeu_epi16(codewords.as_mut_ptr().cast(), lanes, reversed) };
         }
-        Ok(())
+        true
     }
 
     /// The first 64 bytes, filled up with zeros.
