@@ -12,6 +12,18 @@ use super::options::HuffmanBuilder;
 /// The longest codeword of either code.
 pub(super) const MAX_CODE_LEN: u8 = 15;
 
+/// Turns weights into code lengths of at most so many bits. As a pointer, it keeps an unused builder out of a program.
+pub(super) type Builder = fn(Cpu, &[u32], u8, &mut [u8]) -> Result<(), hyflate_huffman::Error>;
+
+pub(super) const DEFAULT_BUILDER: Builder = hybrid::code_lengths;
+
+pub(super) fn builder(choice: HuffmanBuilder) -> Builder {
+    match choice {
+        HuffmanBuilder::SortingNetwork => DEFAULT_BUILDER,
+        HuffmanBuilder::HeapOrArrayMin => hybrid::heap_or_array_min,
+    }
+}
+
 /// The length of each symbol's codeword, 0 for an unused symbol.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Lengths {
@@ -33,7 +45,7 @@ impl Lengths {
     };
 
     /// Huffman codes for `histogram`, which counts the end of the block too.
-    pub(super) fn for_histogram(cpu: Cpu, builder: HuffmanBuilder, histogram: &Histogram) -> Self {
+    pub(super) fn for_histogram(cpu: Cpu, builder: Builder, histogram: &Histogram) -> Self {
         Self {
             litlen: complete_code(cpu, builder, &histogram.litlen, MAX_CODE_LEN),
             distance: complete_code(cpu, builder, &histogram.distance, MAX_CODE_LEN),
@@ -48,27 +60,19 @@ impl Lengths {
 }
 
 /// A Huffman code of at least two codewords: some decoders refuse an empty or incomplete code.
-pub(super) fn complete_code<const N: usize>(
-    cpu: Cpu,
-    builder: HuffmanBuilder,
-    weights: &[u32; N],
-    max_len: u8,
-) -> [u8; N] {
+pub(super) fn complete_code<const N: usize>(cpu: Cpu, builder: Builder, weights: &[u32; N], max_len: u8) -> [u8; N] {
     let mut lengths = [0; N];
-    let built = match builder {
-        HuffmanBuilder::SortingNetwork => hybrid::code_lengths(cpu, weights, max_len, &mut lengths),
-        HuffmanBuilder::HeapOrArrayMin => hybrid::heap_or_array_min(cpu, weights, max_len, &mut lengths),
-    };
-    built.expect("every alphabet fits its limit");
+    builder(cpu, weights, max_len, &mut lengths).expect("every alphabet fits its limit");
     pad_to_two_codewords(&mut lengths);
     lengths
 }
 
 /// Completes a code of no or one codeword with the lowest unused symbols.
-pub(super) fn pad_to_two_codewords<const N: usize>(lengths: &mut [u8; N]) {
-    // The lengths of two or more codewords add up to at least 2.
-    let used: u32 = lengths.iter().map(|&len| u32::from(len)).sum();
-    lengths.iter_mut().filter(|len| **len == 0).take(2u32.saturating_sub(used) as usize).for_each(|len| *len = 1);
+#[inline(never)]
+pub(super) fn pad_to_two_codewords(lengths: &mut [u8]) {
+    // Nearly every code has two codewords near its start.
+    let used = lengths.iter().filter(|&&len| len > 0).take(2).count();
+    lengths.iter_mut().filter(|len| **len == 0).take(2 - used).for_each(|len| *len = 1);
 }
 
 /// The codewords for `lengths`, in the order in which their bits are written.

@@ -7,7 +7,7 @@ use core::fmt;
 use hyflate_cpu::Cpu;
 use hyflate_lz77::Window;
 
-use super::any_planner::AnyPlanner;
+use super::any_planner::{AnyPlanner, MakePlanner};
 use super::bits::Sink;
 use super::framing::{self, StreamHeader};
 use super::layout::Layout;
@@ -54,6 +54,7 @@ pub struct Compressor {
     allocator: AllocatorRef,
     window: Window,
     planner: AnyPlanner,
+    make_planner: MakePlanner,
     writer: Boxed<BlockWriter>,
     header: StreamHeader,
     checksum: Checksum,
@@ -79,14 +80,30 @@ impl Compressor {
 
     /// A compressor that takes all its memory from `allocator`.
     pub fn new_in(options: CompressOptions, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        Self::with_planner(AnyPlanner::for_any_options, options, allocator)
+    }
+
+    /// For libz, which is thus linked without the code that zlib's settings cannot reach. This compressor takes the levels
+    /// above 9 for 9, and ignores the choice of Huffman builder.
+    #[doc(hidden)]
+    pub fn for_zlib_in(options: CompressOptions, allocator: AllocatorRef) -> Result<Self, OutOfMemory> {
+        Self::with_planner(AnyPlanner::for_zlib, options, allocator)
+    }
+
+    fn with_planner(
+        make_planner: MakePlanner,
+        options: CompressOptions,
+        allocator: AllocatorRef,
+    ) -> Result<Self, OutOfMemory> {
         let cpu = Cpu::at_most(options.max_tier);
         let layout = Layout::new(options.window_bits, options.memory_level);
-        let (planner, window) = AnyPlanner::with_window(options, allocator)?;
+        let (planner, window) = AnyPlanner::with_window(make_planner, options, allocator)?;
         Ok(Self {
             options,
             allocator,
             window,
             planner,
+            make_planner,
             writer: on_heap(allocator, || BlockWriter::new_in(cpu, layout.staging_len, allocator))?,
             header: StreamHeader::new_in(allocator),
             checksum: Checksum::new(options.format, cpu),
@@ -325,7 +342,7 @@ impl Compressor {
         if self.writer.is_busy() {
             return Err(CompressError::NotFlushed);
         }
-        let (planner, window) = AnyPlanner::with_window(options, self.allocator)?;
+        let (planner, window) = AnyPlanner::with_window(self.make_planner, options, self.allocator)?;
         self.looked_like_text = self.looks_like_text();
         self.planner = planner;
         let old_window = core::mem::replace(&mut self.window, window);

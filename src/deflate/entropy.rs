@@ -14,20 +14,40 @@ const HEADER_BITS: u32 = 150;
 const HEADER_BITS_PER_SYMBOL: u32 = 3;
 
 /// About the bits of a dynamic block with this histogram, of at most 2^17 tokens, less the extra bits.
-#[inline(always)]
-pub(super) fn estimate_bits(histogram: &Histogram) -> u32 {
-    HEADER_BITS + alphabet_bits(&histogram.litlen) + alphabet_bits(&histogram.distance)
+#[inline(never)]
+pub(super) fn estimate_bits(cpu: Cpu, histogram: &Histogram) -> u32 {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        || HEADER_BITS + alphabet_bits(&histogram.litlen) + alphabet_bits(&histogram.distance),
+    )
+}
+
+/// [`Lengths::cost`], with vectors. Like the others here it is a long unrolled sum, which all callers share.
+#[inline(never)]
+pub(super) fn codeword_bits(cpu: Cpu, lengths: &Lengths, histogram: &Histogram) -> u32 {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        || lengths.cost(histogram),
+    )
+}
+
+/// [`Histogram::extra_bits`], with vectors.
+#[inline(never)]
+pub(super) fn extra_bits(cpu: Cpu, histogram: &Histogram) -> u32 {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        || histogram.extra_bits(),
+    )
 }
 
 /// Whether a short block has a chance of being smaller with codes of its own, which take long to build.
 pub(super) fn may_beat_fixed_codes(cpu: Cpu, histogram: &Histogram) -> bool {
     /// The estimate is too high by less than this, for all but a few headers.
     const DOUBT_BITS: u32 = 70;
-    run_basic(
-        cpu,
-        #[inline(always)]
-        || estimate_bits(histogram) < Lengths::FIXED.cost(histogram) + DOUBT_BITS,
-    )
+    estimate_bits(cpu, histogram) < codeword_bits(cpu, &Lengths::FIXED, histogram) + DOUBT_BITS
 }
 
 #[inline(always)]

@@ -6,8 +6,7 @@ use hyflate_cpu::Cpu;
 use hyflate_lz77::token::FIRST_LENGTH_SYMBOL;
 
 use super::bits::BitWriter;
-use super::code::{self, Lengths};
-use super::options::HuffmanBuilder;
+use super::code::{self, Builder, Lengths};
 
 /// The symbols of the code-length code: 0 to 15 are lengths, and three more are repeats.
 pub(super) const SYMBOLS: usize = 19;
@@ -48,7 +47,7 @@ impl Header {
     pub(super) const MAX_BYTES: usize = (14 + 3 * SYMBOLS + MAX_ITEMS * MAX_LEN as usize).div_ceil(8);
 
     /// The header that lists `lengths`, with the longest possible repeats.
-    pub(super) fn new(cpu: Cpu, builder: HuffmanBuilder, lengths: &Lengths) -> Self {
+    pub(super) fn new(cpu: Cpu, builder: Builder, lengths: &Lengths) -> Self {
         let mut header = Self::without_items(lengths);
         // Two passes, because some decoders mishandle a repeat that runs from one code into the other.
         header.push_runs(&lengths.litlen[..header.litlen_count]);

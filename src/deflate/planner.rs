@@ -12,12 +12,11 @@ use hyflate_cpu::vector::run_basic;
 use hyflate_lz77::token::END_OF_BLOCK;
 use hyflate_lz77::{Codes, Effort, Histogram, Matcher, Token, Window};
 
-use super::code::Lengths;
-use super::entropy::{estimate_bits, may_beat_fixed_codes};
+use super::code::{Builder, Lengths};
+use super::entropy::{codeword_bits, estimate_bits, extra_bits, may_beat_fixed_codes};
 use super::header::Header;
 use super::layout::Layout;
 use super::levels;
-use super::options::HuffmanBuilder;
 use super::writer::{BLOCK_START_BITS, Block, BlockWriter, STORED_HEADER_BITS, Then};
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::{Level, Strategy};
@@ -62,8 +61,12 @@ impl OpenBlock {
 
 pub(super) struct Planner {
     cpu: Cpu,
-    builder: HuffmanBuilder,
-    layout: Layout,
+    builder: Builder,
+    /// What it still needs of the [`Layout`]. The smallest settings have no bytes to spare for the rest.
+    segment_len: usize,
+    max_tokens: usize,
+    min_token_room: usize,
+    max_kept_len: usize,
     /// `None` stores everything.
     effort: Option<Effort>,
     dynamic_codes: bool,
@@ -81,14 +84,17 @@ pub(super) struct Planner {
 impl Planner {
     pub(super) fn new_in(
         cpu: Cpu,
-        builder: HuffmanBuilder,
+        builder: Builder,
         layout: Layout,
         allocator: AllocatorRef,
     ) -> Result<Self, OutOfMemory> {
         Ok(Self {
             cpu,
             builder,
-            layout,
+            segment_len: layout.matcher.segment_len,
+            max_tokens: layout.max_tokens,
+            min_token_room: layout.min_token_room,
+            max_kept_len: layout.max_kept_len,
             effort: None,
             dynamic_codes: true,
             matcher: Matcher::new_in(cpu, layout.matcher, allocator)?,
@@ -135,7 +141,7 @@ impl Planner {
 
     /// How much unparsed input the next step needs, unless a flush forces it.
     pub(super) fn wanted_len(&self) -> usize {
-        self.layout.matcher.segment_len + Matcher::LOOKAHEAD
+        self.segment_len + Matcher::LOOKAHEAD
     }
 
     /// The tokens that submitted blocks refer to.
@@ -162,14 +168,14 @@ impl Planner {
     pub(super) fn make_room(&mut self, window: &Window, writer: &mut BlockWriter) -> bool {
         let open_len = window.parsed() - self.open.start;
         let token_count = self.open.token_count + self.piece_token_count;
-        let is_full = token_count + self.layout.min_token_room > self.layout.max_tokens || open_len >= MAX_BLOCK_LEN;
-        if !is_full && window.parsed() - self.keep_from(writer) < self.layout.max_kept_len as u64 {
+        let is_full = token_count + self.min_token_room > self.max_tokens || open_len >= MAX_BLOCK_LEN;
+        if !is_full && window.parsed() - self.keep_from(writer) < self.max_kept_len as u64 {
             return false;
         }
         if self.end_piece(window, writer) {
         } else if open_len == 0 {
             writer.release_waiting(false);
-        } else if !is_full && surely_compresses(&self.open.histogram, open_len) {
+        } else if !is_full && surely_compresses(self.cpu, &self.open.histogram, open_len) {
             writer.release_waiting(false);
             self.open.in_window = false;
         } else {
@@ -180,7 +186,7 @@ impl Planner {
 
     /// Parses one segment, and may end the piece.
     pub(super) fn step(&mut self, window: &mut Window, writer: &mut BlockWriter) {
-        let (start, len) = (window.parsed(), window.unparsed_len().min(self.layout.matcher.segment_len));
+        let (start, len) = (window.parsed(), window.unparsed_len().min(self.segment_len));
         let Some(effort) = self.effort else {
             window.advance(len);
             (self.open.start, self.piece_start) = (window.parsed(), window.parsed());
@@ -193,7 +199,7 @@ impl Planner {
         }
         let token_count = open.token_count + self.piece_token_count;
         let codes = self.expected_codes(token_count, window.unparsed_len());
-        let end = (token_count + len.next_multiple_of(Matcher::GRAIN)).min(self.layout.max_tokens);
+        let end = (token_count + len.next_multiple_of(Matcher::GRAIN)).min(self.max_tokens);
         let room = &mut memory::first(&mut self.tokens, end)[token_count..];
         self.piece_token_count += self.matcher.parse(window, &effort, codes, room);
         if self.matcher.wants_to_learn(self.piece_token_count) {
@@ -240,25 +246,26 @@ impl Planner {
     /// Adds a piece to the open block, if that is the better choice.
     fn try_to_join(&mut self, piece: &Histogram, token_count: usize, Range { start, end }: Range<u64>) -> bool {
         let open = &mut self.open;
-        let dynamic_codes = self.dynamic_codes;
+        let (cpu, dynamic_codes) = (self.cpu, self.dynamic_codes);
         run_basic(
-            self.cpu,
+            cpu,
             #[inline(always)]
             || {
                 let mut joined = open.histogram.clone();
                 joined.add(piece);
-                let joined_bits = estimate_bits(&joined);
+                let joined_bits = estimate_bits(cpu, &joined);
                 let open_bits = match open.estimated_bits {
                     Some(bits) => bits,
-                    None => estimate_bits(&open.histogram),
+                    None => estimate_bits(cpu, &open.histogram),
                 };
                 let better_apart = if dynamic_codes {
-                    open_bits + estimate_bits(piece) + MIN_SPLIT_GAIN_BITS < joined_bits
+                    open_bits + estimate_bits(cpu, piece) + MIN_SPLIT_GAIN_BITS < joined_bits
                 } else {
                     // The code is the same for both, so only being stored can be better.
-                    surely_compresses(&open.histogram, start - open.start) != surely_compresses(piece, end - start)
+                    surely_compresses(cpu, &open.histogram, start - open.start)
+                        != surely_compresses(cpu, piece, end - start)
                 };
-                if better_apart || !(open.in_window || surely_compresses(&joined, end - open.start)) {
+                if better_apart || !(open.in_window || surely_compresses(cpu, &joined, end - open.start)) {
                     return false;
                 }
                 (open.histogram, open.estimated_bits) = (joined, Some(joined_bits));
@@ -301,10 +308,11 @@ impl Planner {
 }
 
 /// Whether even the fixed codes save so much on `len` bytes that the writer could never choose to store them.
-#[inline(always)]
-fn surely_compresses(histogram: &Histogram, len: u64) -> bool {
+fn surely_compresses(cpu: Cpu, histogram: &Histogram, len: u64) -> bool {
     let framing = BLOCK_START_BITS + u32::from(Lengths::FIXED.litlen[END_OF_BLOCK]);
-    u64::from(framing + Lengths::FIXED.cost(histogram) + histogram.extra_bits()) + STORED_HEADER_BITS <= len * 8
+    u64::from(framing + codeword_bits(cpu, &Lengths::FIXED, histogram) + extra_bits(cpu, histogram))
+        + STORED_HEADER_BITS
+        <= len * 8
 }
 
 /// zlib's rule: text has a printable character or white space, and no control character that text never uses.

@@ -9,12 +9,12 @@
 use core::ops::Range;
 
 use hyflate_cpu::Cpu;
-use hyflate_cpu::vector::run_basic;
 use hyflate_lz77::token::END_OF_BLOCK;
 use hyflate_lz77::{Histogram, Token, Window};
 
 use super::bits::{Sink, Staging};
 use super::code::{Code, Lengths};
+use super::entropy;
 use super::header::Header;
 use super::symbols::{self, MAX_TOKEN_BYTES};
 use crate::memory::{AllocatorRef, OutOfMemory};
@@ -137,17 +137,9 @@ impl BlockWriter {
 
     /// Takes a block, in its cheapest form.
     pub(super) fn submit(&mut self, block: Block<'_>) {
-        let (extra_bits, fixed_bits, dynamic_bits) = run_basic(
-            self.cpu,
-            #[inline(always)]
-            || {
-                let dynamic_bits = match block.dynamic {
-                    Some((lengths, header)) => lengths.cost(block.histogram) + header.bits(),
-                    None => u32::MAX,
-                };
-                (block.histogram.extra_bits(), Lengths::FIXED.cost(block.histogram), dynamic_bits)
-            },
-        );
+        let cost = |lengths| entropy::codeword_bits(self.cpu, lengths, block.histogram);
+        let (extra_bits, fixed_bits) = (entropy::extra_bits(self.cpu, block.histogram), cost(&Lengths::FIXED));
+        let dynamic_bits = block.dynamic.map_or(u32::MAX, |(lengths, header)| cost(lengths) + header.bits());
         let coded_bits = u64::from(BLOCK_START_BITS + extra_bits + fixed_bits.min(dynamic_bits));
         if block.in_window && self.stored_bits(&block) < coded_bits {
             return self.submit_stored(block.span, block.then);

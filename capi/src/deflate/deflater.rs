@@ -45,7 +45,7 @@ struct Change {
 /// before it runs.
 #[inline(never)]
 pub(crate) fn boxed_compressor(options: CompressOptions) -> Option<Box<Compressor>> {
-    Box::try_new(Compressor::new_in(options, &Global).ok()?).ok()
+    Box::try_new(Compressor::for_zlib_in(options, &Global).ok()?).ok()
 }
 
 pub(super) struct Deflater {
@@ -65,7 +65,7 @@ impl Engine for Deflater {
 
 impl Deflater {
     pub(super) fn new_in(options: CompressOptions, heap: AllocatorRef) -> Result<Self, OutOfMemory> {
-        let compressor = Compressor::new_in(options, heap)?;
+        let compressor = Compressor::for_zlib_in(options, heap)?;
         Ok(Self { compressor, phase: Phase::Fresh, header: ptr::null(), last_flush: None, change: None, heap })
     }
 

@@ -9,7 +9,7 @@ use hyflate_cpu::vector::{Isa, MAX_LANES, Vector};
 
 use crate::gather::{self, SYMBOL_BITS};
 
-/// The most vectors that are sorted in registers.
+/// The most vectors that are merged in registers.
 const RUN: usize = 8;
 
 /// Sorts the keys of the used symbols into `keys`, which starts as `u32::MAX`s. Returns their number, or nothing if a
@@ -20,16 +20,25 @@ pub(super) fn sort_used<S: Isa>(isa: S, weights: &[u32], keys: &mut [u32]) -> Op
         || {
             let (used, fits) = gather::keys(isa, weights, SYMBOL_BITS, keys);
             let count = used.div_ceil(S::LANES);
-            for first in (0..count).step_by(RUN) {
+            // A count that is known when compiling keeps the vectors in registers.
+            let mut first = 0;
+            while first < count {
                 let keys = &mut keys[first * S::LANES..];
-                // A count that is known when compiling keeps the vectors in registers.
                 match count - first {
                     1 => sort::<S, 1>(isa, keys),
                     2 => sort::<S, 2>(isa, keys),
-                    3 | 4 => sort::<S, 4>(isa, keys),
-                    5 | 6 => sort::<S, 6>(isa, keys),
-                    _ => sort::<S, RUN>(isa, keys),
+                    _ => sort::<S, { RUN / 2 }>(isa, keys),
                 }
+                first += RUN / 2;
+            }
+            first = 0;
+            while first + RUN / 2 < count {
+                let keys = &mut keys[first * S::LANES..];
+                match count - first {
+                    5 | 6 => merge_runs(isa, &mut keys[..6 * S::LANES], RUN / 2),
+                    _ => merge_runs(isa, &mut keys[..RUN * S::LANES], RUN / 2),
+                }
+                first += RUN;
             }
             let mut run = RUN;
             while run < count {
@@ -49,7 +58,6 @@ fn sort<S: Isa, const COUNT: usize>(isa: S, keys: &mut [u32]) {
     }
     merge_runs(isa, keys, 1);
     merge_runs(isa, keys, 2);
-    merge_runs(isa, keys, 4);
 }
 
 /// Merges each two neighbouring sorted runs of `run` vectors.

@@ -14,8 +14,8 @@ use super::effort::Effort;
 use super::model::{self, Model, Noise};
 use super::shape::Codes;
 use super::split::{Part, Splitter};
-use crate::deflate::code::Lengths;
-use crate::deflate::options::HuffmanBuilder;
+use crate::deflate::code::{DEFAULT_BUILDER, Lengths};
+use crate::deflate::entropy::{codeword_bits, extra_bits};
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 
 /// The first parse takes new prices from what it has just done after this many bytes.
@@ -52,10 +52,11 @@ enum Feedback {
 }
 
 impl Feedback {
+    #[inline(never)]
     fn model(self, cpu: Cpu, histogram: &Histogram) -> Model {
         match self {
             Self::Counts => Model::of_histogram(histogram),
-            Self::Code => Model::of_code(&Lengths::for_histogram(cpu, HuffmanBuilder::default(), histogram)),
+            Self::Code => Model::of_code(&Lengths::for_histogram(cpu, DEFAULT_BUILDER, histogram)),
             Self::Both => Self::Code.model(cpu, histogram).toward(&Model::of_histogram(histogram), 4),
         }
     }
@@ -133,6 +134,7 @@ impl Chunk {
     }
 
     /// Parses the chunk for the first time, under prices that adapt as it goes.
+    #[inline(never)]
     fn sketch(&mut self, data: &[u8], effort: &Effort) {
         let path = memory::first(&mut self.path, data.len());
         // Whole long matches give nearly the same counts, and later parses can cut them.
@@ -168,6 +170,7 @@ impl Chunk {
     }
 
     /// Parses a block under `model`, and then under the prices of each parse in turn, until those stop changing.
+    #[inline(never)]
     fn iterate(&mut self, block: &mut Subject<'_>, mut model: Model, feedback: Feedback, passes: usize) {
         for _ in 0..passes {
             let histogram = self.try_model(block.index, block.data, &model, block.effort);
@@ -187,7 +190,9 @@ impl Chunk {
     /// Settles the parse of block number `index`, whose bytes are `data`, and returns its dynamic codes.
     pub(super) fn finish(&mut self, index: usize, data: &[u8], effort: &Effort) -> Option<Codes> {
         let codes = effort.dynamic_codes.then(|| self.fit_to_codes(index, data, effort));
-        let fixed_bits = |histogram: &Histogram| Lengths::FIXED.cost(histogram) + histogram.extra_bits();
+        let cpu = self.cpu;
+        let fixed_bits =
+            |histogram: &Histogram| codeword_bits(cpu, &Lengths::FIXED, histogram) + extra_bits(cpu, histogram);
         let histogram = &self.parts[index].histogram;
         let dynamic_bits = codes.as_ref().map_or(u32::MAX, |codes| codes.bits(histogram));
         // A parse for the fixed codes gains a few percent, which can tip a short block their way.
@@ -220,6 +225,7 @@ impl Chunk {
     }
 
     /// Parses a block into `trial`, and returns its symbols.
+    #[inline(never)]
     fn try_model(&mut self, index: usize, data: &[u8], model: &Model, effort: &Effort) -> Histogram {
         let start = self.span(index).start;
         let trial = memory::first(&mut self.trial, data.len());

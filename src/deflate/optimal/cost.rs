@@ -5,9 +5,9 @@
 use hyflate_cpu::Cpu;
 use hyflate_lz77::Histogram;
 
-use crate::deflate::code::Lengths;
+use crate::deflate::code::{DEFAULT_BUILDER, Lengths};
+use crate::deflate::entropy::{codeword_bits, extra_bits};
 use crate::deflate::header::Header;
-use crate::deflate::options::HuffmanBuilder;
 use crate::deflate::writer::{BLOCK_START_BITS, STORED_HEADER_BITS};
 
 /// Logarithms have this many bits after the point.
@@ -39,31 +39,33 @@ impl Measure {
 
     /// The same, if it may not be stored.
     pub(super) fn coded_bits(self, cpu: Cpu, histogram: &Histogram) -> u32 {
-        cpu.run(
-            #[inline(always)]
-            || {
-                let dynamic_bits = match self {
-                    Self::Estimate => HEADER_BITS + estimate(&histogram.litlen) + estimate(&histogram.distance),
-                    Self::Exact => dynamic_bits(cpu, histogram, 0),
-                    Self::Discounted(percent) => dynamic_bits(cpu, histogram, percent),
-                    Self::FixedOnly => u32::MAX,
-                };
-                BLOCK_START_BITS + histogram.extra_bits() + dynamic_bits.min(Lengths::FIXED.cost(histogram))
-            },
-        )
+        let dynamic_bits = match self {
+            Self::Estimate => HEADER_BITS + estimate(cpu, histogram),
+            Self::Exact => dynamic_bits(cpu, histogram, 0),
+            Self::Discounted(percent) => dynamic_bits(cpu, histogram, percent),
+            Self::FixedOnly => u32::MAX,
+        };
+        BLOCK_START_BITS + extra_bits(cpu, histogram) + dynamic_bits.min(codeword_bits(cpu, &Lengths::FIXED, histogram))
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn dynamic_bits(cpu: Cpu, histogram: &Histogram, percent_off_header: u32) -> u32 {
-    let lengths = Lengths::for_histogram(cpu, HuffmanBuilder::default(), histogram);
-    let header = Header::new(cpu, HuffmanBuilder::default(), &lengths);
-    lengths.cost(histogram) + header.bits() * (100 - percent_off_header) / 100
+    let lengths = Lengths::for_histogram(cpu, DEFAULT_BUILDER, histogram);
+    let header = Header::new(cpu, DEFAULT_BUILDER, &lengths);
+    codeword_bits(cpu, &lengths, histogram) + header.bits() * (100 - percent_off_header) / 100
+}
+
+fn estimate(cpu: Cpu, histogram: &Histogram) -> u32 {
+    cpu.run(
+        #[inline(always)]
+        || estimate_alphabet(&histogram.litlen) + estimate_alphabet(&histogram.distance),
+    )
 }
 
 /// About the bits of one alphabet's codewords, and of its part of the header.
 #[inline(always)]
-fn estimate<const N: usize>(counts: &[u32; N]) -> u32 {
+fn estimate_alphabet<const N: usize>(counts: &[u32; N]) -> u32 {
     let log_total = log2(counts.iter().sum());
     // No codeword is shorter than one bit.
     let bits =

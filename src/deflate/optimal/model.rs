@@ -20,8 +20,9 @@ pub(super) struct Model {
 impl Model {
     /// A guess for `data`, which has not been parsed yet: half of the tokens will be literals.
     pub(super) fn guess(data: &[u8]) -> Self {
-        let litlen = information(&literals(data).litlen).map(|price| (price + Prices::BIT).min(Prices::MAX));
-        Self { litlen, distance: [0; DISTANCE_SLOTS] }.with_even_matches(5)
+        let mut model = Self::of_histogram(&literals(data));
+        model.litlen.iter_mut().for_each(|price| *price = (*price + Prices::BIT).min(Prices::MAX));
+        model.with_even_matches(5)
     }
 
     /// With every length symbol at `length_bits`, and no distance symbol preferred either.
@@ -33,16 +34,24 @@ impl Model {
 
     /// The information in each symbol of `histogram`.
     pub(super) fn of_histogram(histogram: &Histogram) -> Self {
-        Self { litlen: information(&histogram.litlen), distance: information(&histogram.distance) }
+        let mut model = Self { litlen: [0; _], distance: [0; _] };
+        information(&histogram.litlen, &mut model.litlen);
+        information(&histogram.distance, &mut model.distance);
+        model
     }
 
     /// The lengths of the codewords. A symbol that has none is as dear as can be.
+    #[inline(never)]
     pub(super) fn of_code(lengths: &Lengths) -> Self {
-        let price = |len: u8| if len == 0 { Prices::MAX } else { len * Prices::BIT };
-        Self { litlen: lengths.litlen.map(price), distance: lengths.distance.map(price) }
+        let price = |len: &mut u8| *len = if *len == 0 { Prices::MAX } else { *len * Prices::BIT };
+        let mut model = Self { litlen: lengths.litlen, distance: lengths.distance };
+        model.litlen.iter_mut().for_each(price);
+        model.distance.iter_mut().for_each(price);
+        model
     }
 
     /// The prices that lie so many eighths of the way to those of `other`.
+    #[inline(never)]
     pub(super) fn toward(mut self, other: &Self, eighths: u16) -> Self {
         let mix = |(own, &other): (&mut u8, &u8)| {
             *own = ((u16::from(*own) * (8 - eighths) + u16::from(other) * eighths + 4) / 8) as u8;
@@ -61,6 +70,7 @@ impl Model {
         self
     }
 
+    #[inline(never)]
     pub(super) fn prices(&self, effort: &Effort) -> Prices {
         Prices::new(&self.litlen, &self.distance, effort.min_len, effort.max_shortening)
     }
@@ -104,10 +114,12 @@ impl Noise {
 }
 
 /// The logarithm of each count's share, within the limits of a codeword. An unused symbol counts as half a use.
-fn information<const N: usize>(counts: &[u32; N]) -> [u8; N] {
+#[inline(never)]
+fn information(counts: &[u32], prices: &mut [u8]) {
     let log_total = log2(2 * counts.iter().sum::<u32>().max(16));
-    counts.map(|count| {
+    for (price, &count) in prices.iter_mut().zip(counts) {
         let scaled = log_total.saturating_sub(log2(2 * count)) * u32::from(Prices::BIT);
-        ((scaled + (1 << (FRACTION_BITS - 1))) >> FRACTION_BITS).clamp(Prices::BIT.into(), Prices::MAX.into()) as u8
-    })
+        *price = ((scaled + (1 << (FRACTION_BITS - 1))) >> FRACTION_BITS).clamp(Prices::BIT.into(), Prices::MAX.into())
+            as u8;
+    }
 }

@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 use hyflate_cpu::Cpu;
+use hyflate_cpu::vector::run_basic;
 use hyflate_lz77::Histogram;
 use hyflate_lz77::token::LITLEN_SLOTS;
 
@@ -49,17 +50,8 @@ impl Codes {
         let mut prices = ItemPrices::of_code(&best.header.lengths).with_cheap_repeats();
         for _ in 0..rounds {
             let mut lengths = best.lengths.clone();
-            cpu.run(
-                #[inline(always)]
-                || {
-                    for (counts, lengths) in [
-                        (&histogram.litlen[..], &mut lengths.litlen[..]),
-                        (&histogram.distance[..], &mut lengths.distance[..]),
-                    ] {
-                        reshape(counts, &prices, lengths);
-                    }
-                },
-            );
+            reshape(cpu, &histogram.litlen, &prices, &mut lengths.litlen);
+            reshape(cpu, &histogram.distance, &prices, &mut lengths.distance);
             let next = Self { header: best_header(&lengths, &prices), lengths };
             let next_prices = ItemPrices::of_code(&next.header.lengths);
             if next.bits(histogram) < best.bits(histogram) {
@@ -74,14 +66,15 @@ impl Codes {
     }
 
     /// The bits of the header and the data.
+    #[inline(never)]
     pub(super) fn bits(&self, histogram: &Histogram) -> u32 {
         self.header.bits() + self.lengths.cost(histogram) + histogram.extra_bits()
     }
 }
 
 /// Replaces the complete code `lengths` with the cheapest that the bisection meets, if that is cheaper.
-#[inline(always)]
-fn reshape(counts: &[u32], prices: &ItemPrices, lengths: &mut [u8]) {
+#[inline(never)]
+fn reshape(cpu: Cpu, counts: &[u32], prices: &ItemPrices, lengths: &mut [u8]) {
     if counts.iter().filter(|&&count| count > 0).count() < 3 {
         return;
     }
@@ -99,7 +92,11 @@ fn reshape(counts: &[u32], prices: &ItemPrices, lengths: &mut [u8]) {
     let (mut low, mut high) = (total, 2 * total);
     for _ in 0..BISECTIONS {
         let rent = low.midpoint(high);
-        path.find(counts, prices, rent);
+        run_basic(
+            cpu,
+            #[inline(always)]
+            || path.find(counts, prices, rent),
+        );
         path.trace(prices, trial);
         let free = SPACE - trial.iter().map(|&len| space(len)).sum::<i32>();
         if free.abs() < SPACE / 8 && fill(counts, prices, free, trial) && bits(trial) < best_bits {

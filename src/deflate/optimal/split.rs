@@ -41,6 +41,7 @@ impl Cut {
     }
 
     /// The symbols of a block from here to `end`.
+    #[inline(never)]
     fn block_to(&self, end: &Self) -> Histogram {
         let mut block = end.before.clone();
         block.litlen.iter_mut().zip(&self.before.litlen).for_each(|(count, before)| *count -= before);

@@ -6,16 +6,14 @@ use core::ops::Range;
 
 use hyflate_cpu::Cpu;
 
-use super::input::Input;
-use super::kernel::{SearchKernel, Words};
+use super::input::{Input, with_kernel};
+use super::kernel::Words;
 use super::matches::{Batch, Discard, Matches, Recorder};
 use super::tables::Tables;
 use super::tree::{LAP_LEN, Trees};
-use super::vectors::Vectors;
 use crate::Window;
 use crate::memory::{self, AllocatorRef, Buffer, OutOfMemory};
 use crate::token::MIN_MATCH;
-use crate::vector::{self, Isa};
 
 /// The smallest index.
 const MIN_REACH: usize = 256;
@@ -74,31 +72,10 @@ impl Finder {
             self.slots.clear();
             (self.reach, self.indexed) = (reach, oldest..oldest);
         }
-        match vector::basic(self.cpu) {
-            Some(isa) => Isa::run(
-                isa,
-                #[inline(always)]
-                || self.search(&Input::new(Vectors(isa), window), window, len, search, matches),
-            ),
-            None => self.search_portably(window, len, search, matches),
-        }
+        self.search(&Input::new(window), window, len, search, matches);
     }
 
-    /// Inlined, it would keep its 40 KiB of stack while the vector form takes as much again.
-    #[inline(never)]
-    fn search_portably(&mut self, window: &Window, len: usize, search: Search, matches: &mut Matches) {
-        self.search(&Input::new(Words, window), window, len, search, matches);
-    }
-
-    #[inline(always)]
-    fn search(
-        &mut self,
-        input: &Input<'_, impl SearchKernel>,
-        window: &Window,
-        len: usize,
-        search: Search,
-        matches: &mut Matches,
-    ) {
+    fn search(&mut self, input: &Input<'_, Words>, window: &Window, len: usize, search: Search, matches: &mut Matches) {
         let (start, mut searched_len) = (window.parsed(), 0);
         // The last two positions start no match, and are indexed once more input has come.
         let stop =
@@ -115,21 +92,23 @@ impl Finder {
         }
         // What has no index is searched for runs.
         if searched_len < len {
-            let mut batch = matches.batch(searched_len..len, len);
-            for at in window.index(start) + searched_len..window.index(start) + len {
-                if search != Search::Nothing && input.max_distance(at) > 0 {
-                    batch.offer(input.common_len(at, 1, 0), 1);
+            let (batch, first) = (matches.batch(searched_len..len, len), window.index(start));
+            with_kernel!(self.cpu, |input| {
+                let mut batch = batch;
+                for at in first + searched_len..first + len {
+                    if search != Search::Nothing && input.max_distance(at) > 0 {
+                        batch.offer(input.common_len(at, 1, 0), 1);
+                    }
+                    batch.end_position();
                 }
-                batch.end_position();
-            }
+            });
         }
     }
 
     /// Adds `positions` to the index, the first under `number`.
-    #[inline(always)]
     fn insert(
         &mut self,
-        input: &Input<'_, impl SearchKernel>,
+        input: &Input<'_, Words>,
         positions: Range<usize>,
         number: u16,
         search: Search,
@@ -137,13 +116,15 @@ impl Finder {
     ) {
         let Search::Trees { max_candidates } = search else {
             let slots = memory::first(&mut self.slots, Tables::slot_count(self.reach));
-            return Tables::new(slots).insert_all(input, positions, number, batch);
+            return Tables::new(slots).insert_all(self.cpu, input, positions, number, batch);
         };
         let slots = memory::first(&mut self.slots, Trees::slot_count(self.reach));
         let number = LAP_LEN + usize::from(number) % LAP_LEN;
         let ends_lap = number + positions.len() == 2 * LAP_LEN;
         match batch {
-            Some(mut batch) => Trees::new(slots).insert_all(input, positions, number, max_candidates, &mut batch),
+            Some(batch) => with_kernel!(self.cpu, |input| {
+                Trees::new(slots).insert_all(input, positions, number, max_candidates, &mut { batch })
+            }),
             None => Trees::new(slots).insert_all(input, positions, number, max_candidates, &mut Discard),
         }
         if ends_lap {

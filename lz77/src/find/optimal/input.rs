@@ -4,7 +4,7 @@
 
 use core::ops::Range;
 
-use super::kernel::{PROBE_LEN, SearchKernel};
+use super::kernel::{PROBE_LEN, SearchKernel, Words};
 use crate::Window;
 use crate::token::MAX_MATCH;
 
@@ -18,17 +18,46 @@ pub(crate) struct Input<'a, C> {
     window_size: usize,
 }
 
-impl<'a, C: SearchKernel> Input<'a, C> {
-    pub(crate) fn new(kernel: C, window: &'a Window) -> Self {
+/// Evaluates `$body`, compiled for `$cpu`, with `$input` compared by the best kernel of that. Only hot loops belong in it,
+/// since it is compiled once for each kernel.
+macro_rules! with_kernel {
+    ($cpu:expr, |$input:ident| $body:expr) => {
+        match $crate::vector::basic($cpu) {
+            Some(isa) => with_kernel!(isa, super::vectors::Vectors(isa), $input, $body),
+            None => with_kernel!($crate::vector::Portable, super::kernel::Words, $input, $body),
+        }
+    };
+    ($isa:expr, $kernel:expr, $input:ident, $body:expr) => {
+        $crate::vector::Isa::run(
+            $isa,
+            #[inline(always)]
+            || {
+                let $input = &$input.with_kernel($kernel);
+                $body
+            },
+        )
+    };
+}
+pub(super) use with_kernel;
+
+impl<'a> Input<'a, Words> {
+    pub(crate) fn new(window: &'a Window) -> Self {
         let (oldest, parsed) = (window.index(window.reach_from(window.parsed())), window.index(window.parsed()));
         Self {
-            kernel,
+            kernel: Words,
             bytes: window.padded(),
             held: oldest..parsed + window.unparsed_len(),
             window_size: window.max_distance(),
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn with_kernel<C>(&self, kernel: C) -> Input<'a, C> {
+        Input { kernel, bytes: self.bytes, held: self.held.clone(), window_size: self.window_size }
+    }
+}
+
+impl<C: SearchKernel> Input<'_, C> {
     #[inline(always)]
     pub(crate) fn max_len(&self, at: usize) -> usize {
         MAX_MATCH.min(self.held.end - at)

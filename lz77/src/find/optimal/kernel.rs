@@ -119,7 +119,7 @@ impl SearchKernel for Words {
         Portable.first_greatest(lens)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn record(&self, lens: &[Candidates], distances: &[Candidates], matches: &mut Batch<'_>) {
         for (lens, distances) in lens.iter().zip(distances) {
             // Few are kept, so they are picked out first.

@@ -10,10 +10,13 @@ use core::array::from_fn;
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::input::Input;
-use super::kernel::{CANDIDATES, Candidates, PROBE_LEN, SearchKernel, Start};
+use hyflate_cpu::Cpu;
+
+use super::input::{Input, with_kernel};
+use super::kernel::{CANDIDATES, Candidates, PROBE_LEN, SearchKernel, Start, Words};
 use super::matches::Batch;
 use crate::token::MAX_MATCH;
+use crate::vector::run_basic;
 
 /// The last candidate of a position is the one that was extended backwards.
 const TABLES: usize = CANDIDATES - 1;
@@ -65,10 +68,10 @@ impl<'a> Tables<'a> {
     }
 
     /// Adds `positions`, of which the first has `number`, and records their matches unless they are only history.
-    #[inline(always)]
-    pub(super) fn insert_all<K: SearchKernel>(
+    pub(super) fn insert_all(
         &mut self,
-        input: &Input<'_, K>,
+        cpu: Cpu,
+        input: &Input<'_, Words>,
         positions: Range<usize>,
         number: u16,
         mut matches: Option<Batch<'_>>,
@@ -76,39 +79,37 @@ impl<'a> Tables<'a> {
         for start in positions.clone().step_by(BATCH_LEN) {
             let (len, number) =
                 (BATCH_LEN.min(positions.end - start), number.wrapping_add((start - positions.start) as u16));
-            self.exchange(&input.bytes[start..][..len + MAX_KEY_LEN], number);
+            self.exchange(cpu, &input.bytes[start..][..len + MAX_KEY_LEN], number);
             if let Some(matches) = &mut matches {
                 let [reach, max_reach] = [start, start + len].map(|at| input.max_distance(at) as u16);
                 let first = Start { at: start, number, reach, max_reach };
-                input.kernel.probe(input.bytes, first, &mut self.distances[..len], &mut self.lens[..len]);
-                self.extend(input, start, len, number);
+                with_kernel!(cpu, |input| {
+                    input.kernel.probe(input.bytes, first, &mut self.distances[..len], &mut self.lens[..len]);
+                });
+                with_kernel!(cpu, |input| self.extend(input, start, len, number));
                 if reach == 0 {
                     self.lens[0] = [0; CANDIDATES];
                 }
-                input.kernel.record(&self.lens[..len], &self.distances[..len], matches);
+                let (lens, distances) = (&self.lens[..len], &self.distances[..len]);
+                with_kernel!(cpu, |input| input.kernel.record(lens, distances, matches));
             }
         }
     }
 
     /// Enters a batch in every table, and leaves the numbers that it replaces in `distances`.
-    #[inline(always)]
-    fn exchange(&mut self, bytes: &[u8], first_number: u16) {
+    #[inline(never)]
+    fn exchange(&mut self, cpu: Cpu, bytes: &[u8], first_number: u16) {
         let len = bytes.len() - MAX_KEY_LEN;
         let [mut hashes, mut shorter] = self.hashes.each_mut();
-        for (((hash, &first), &second), &third) in hashes.iter_mut().zip(bytes).zip(&bytes[1..]).zip(&bytes[2..]) {
-            *hash = u32::from_le_bytes([first, second, third, 0]).wrapping_mul(MULTIPLIER);
-        }
+        hash_triples(cpu, bytes, &mut hashes[..]);
         let table_len = self.slots.len() / TABLES;
         let shift = u32::BITS - table_len.ilog2();
         for (table, indices) in self.indices.iter_mut().enumerate() {
             if table > 0 {
                 (hashes, shorter) = (shorter, hashes);
-                let later = &shorter[KEY_LENS[table] - KEY_LENS[table - 1]..bytes.len()];
-                for ((hash, first), &second) in hashes.iter_mut().zip(&*shorter).zip(later) {
-                    *hash = (first.rotate_left(15) ^ second).wrapping_mul(MULTIPLIER);
-                }
+                hash_pairs(cpu, &shorter[..bytes.len()], KEY_LENS[table] - KEY_LENS[table - 1], &mut hashes[..]);
             }
-            indices.iter_mut().zip(&hashes[..len]).for_each(|(index, hash)| *index = (hash >> shift) as u16);
+            take_top_bits(cpu, &hashes[..len], shift, indices);
         }
         let mut tables = self.slots.chunks_exact_mut(table_len);
         let mut tables: [_; TABLES] = from_fn(|_| &mut tables.next().expect("there are so many")[..table_len]);
@@ -147,6 +148,43 @@ impl<'a> Tables<'a> {
             carried = own.or(carried);
         }
     }
+}
+
+/// Makes the hashes of the lowest rung.
+#[inline(never)]
+fn hash_triples(cpu: Cpu, bytes: &[u8], hashes: &mut [u32]) {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || {
+            for (((hash, &first), &second), &third) in hashes.iter_mut().zip(bytes).zip(&bytes[1..]).zip(&bytes[2..]) {
+                *hash = u32::from_le_bytes([first, second, third, 0]).wrapping_mul(MULTIPLIER);
+            }
+        },
+    );
+}
+
+/// Makes the hashes of a rung, each from two of the rung below that lie `gap` apart.
+#[inline(never)]
+fn hash_pairs(cpu: Cpu, shorter: &[u32], gap: usize, hashes: &mut [u32]) {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || {
+            for ((hash, first), &second) in hashes.iter_mut().zip(shorter).zip(&shorter[gap..]) {
+                *hash = (first.rotate_left(15) ^ second).wrapping_mul(MULTIPLIER);
+            }
+        },
+    );
+}
+
+#[inline(never)]
+fn take_top_bits(cpu: Cpu, hashes: &[u32], shift: u32, indices: &mut [u16]) {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || indices.iter_mut().zip(hashes).for_each(|(index, hash)| *index = (hash >> shift) as u16),
+    );
 }
 
 /// A match on its way back.

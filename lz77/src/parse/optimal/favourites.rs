@@ -36,7 +36,7 @@ impl Matches {
         blocks: impl Iterator<Item = (usize, Prices)>,
         counts: &mut Buffer<u16>,
     ) {
-        let (input, first) = (Input::new(Words, window), window.index(window.parsed()));
+        let (input, first) = (Input::new(window), window.index(window.parsed()));
         let counts = memory::first(counts, input.max_distance(first + path.len()) + 1);
         // The lists move up, and are written back from the bottom with their additions, as far as there is room.
         let old_len = self.starts[path.len()] as usize;
@@ -90,7 +90,7 @@ impl Matches {
             let best = &mut favourites[distance_symbol(distance)];
             let count = core::mem::take(&mut counts[distance]);
             if let Some(place) = best.iter().position(|&(other, _)| other < count) {
-                best[place..].rotate_right(1);
+                best.copy_within(place..PER_SYMBOL - 1, place + 1);
                 best[place] = (count, distance as u16);
             }
         }
