@@ -39,6 +39,20 @@ fn a_short_match_leaves_no_trace_however_little_output_follows_it() {
 }
 
 #[test]
+fn a_run_leaves_no_trace_though_its_block_ends_with_a_short_codeword() {
+    let (litlen_lens, distance_lens) = (lens(286, &[(285, 1), (257, 2), (0, 3), (END_OF_BLOCK, 3)]), [1, 1]);
+    let mut run = Recipe::new().dynamic(&litlen_lens, &distance_lens).literals(&[0]);
+    for count in 0..1500 {
+        run = run.copy(258, 1);
+        if count % 37 == 0 {
+            let recipe = run.clone().copy(3, 1).end().last();
+            let stream = [recipe.stream, vec![0; 300]].concat();
+            assert!(in_pieces(RAW.exact_output(true), &stream, AMPLE, AMPLE).data == recipe.data);
+        }
+    }
+}
+
+#[test]
 fn bits_that_only_look_like_the_end_of_the_block_change_nothing() {
     let mut rng = Rng::new(2);
     for round in 0..60 {

@@ -11,17 +11,18 @@ use crate::inflate::symbols::MAX_MATCH_LEN;
 use crate::inflate::table::MAX_STEP_LEN;
 use crate::inflate::tier::compiled_for;
 
-/// How much is saved at a time. Each time costs a mispredicted branch, and more would crowd the first-level cache.
+/// How much is saved at a time. Since each time costs a mispredicted branch, a long run takes two. More would crowd the
+/// first-level cache.
 const BATCH_LEN: usize = 1024;
-const RING_LEN: usize = 2 * BATCH_LEN;
+const RING_LEN: usize = 4 * BATCH_LEN;
 /// How far one round of the loop may write: a step, a match, and what that spoils.
 const ROUND_LEN: usize = MAX_STEP_LEN + MAX_MATCH_LEN + SLACK;
-const _: () = assert!(ROUND_LEN + BATCH_LEN <= RING_LEN && BATCH_LEN.is_multiple_of(CHUNK_LEN));
+const _: () = assert!(ROUND_LEN + 2 * BATCH_LEN <= RING_LEN && BATCH_LEN.is_multiple_of(CHUNK_LEN));
 
 /// It serves one output slice.
 #[repr(C, align(64))]
 pub(in crate::inflate) struct Backup {
-    /// What the last two batches of `saved` held before the call.
+    /// What the last batches of `saved` held before the call.
     ring: MaybeUninit<[u8; RING_LEN]>,
     /// Whole batches, unless it reaches the end of the output.
     saved: Range<usize>,
@@ -45,7 +46,8 @@ impl Backup {
                 if written >= self.saved.end {
                     self.saved = written..written;
                 }
-                if self.saved.end < written + ROUND_LEN {
+                let ahead = if self.saved.len() < RING_LEN { ROUND_LEN } else { ROUND_LEN + BATCH_LEN };
+                while self.saved.end < output.len().min(written + ahead) {
                     self.save(&output[self.saved.end..]);
                 }
                 if self.saved.end == output.len() { output.len() } else { self.saved.end - ROUND_LEN }
@@ -78,7 +80,7 @@ impl Backup {
         }
         let (edge, place) = (&mut output[written..self.saved.end], (written - self.saved.start) % RING_LEN);
         let ring = self.ring.as_ptr().cast::<u8>();
-        // SAFETY: the ring holds all of `edge`, which is at most a round and a batch.
+        // SAFETY: the ring holds all of `edge`, which is at most a round and two batches.
         unsafe {
             if edge.len() >= SLACK && place + SLACK <= RING_LEN {
                 return ring.add(place).copy_to_nonoverlapping(edge.as_mut_ptr(), SLACK);

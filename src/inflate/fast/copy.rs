@@ -89,7 +89,7 @@ pub(super) fn prefetch<T>(target: *const T, lines: Range<usize>) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
     for line in lines {
         use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        const DISTANCE: usize = 2048;
+        const DISTANCE: usize = 3072;
         const LINE_SIZE: usize = 64;
 
         // SAFETY: a prefetch never faults.

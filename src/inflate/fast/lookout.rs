@@ -12,9 +12,11 @@ use crate::inflate::bits::BitReader;
 use crate::inflate::table::{Codeword, Tables};
 
 /// With fewer bytes of output for each of input, the backup is cheaper.
-const MIN_RATIO: usize = 4;
+const MIN_RATIO: usize = 3;
 /// A shorter codeword turns up by chance too often.
-const MIN_CODEWORD_LEN: u32 = 11;
+const MIN_CODEWORD_LEN: usize = 11;
+/// From this ratio on any codeword will do: the input is far from random, and even the shortest leg is long.
+const EXTREME_RATIO: usize = 256;
 /// This much input yields [`SLACK`] bytes. No token takes over two bytes for each that it yields, nor over six in all.
 const MARGIN: usize = 2 * SLACK + 6;
 /// A leg is at least this much input, so that the fast loop gets on.
@@ -40,7 +42,8 @@ impl Lookout {
     #[inline]
     pub fn new(cpu: Cpu, tables: &Tables, reader: &BitReader, written: usize) -> Option<Self> {
         let avx2 = cpu.avx2().filter(|_| written / MIN_RATIO >= reader.taken)?;
-        let codeword = tables.only_way_out().filter(|codeword| codeword.len >= MIN_CODEWORD_LEN)?;
+        let codeword =
+            tables.only_way_out(if written / EXTREME_RATIO >= reader.taken { 1 } else { MIN_CODEWORD_LEN })?;
         // SAFETY: `avx2` proves that the instructions exist.
         Some(Self(avx2, unsafe { tables_for(codeword) }))
     }
@@ -81,6 +84,7 @@ hyflate_cpu::for_avx2! {
     fn clear_len(tables: &[[__m256i; 2]; SPAN], input: &[u8]) -> usize {
         let (low_half, mut done) = (_mm256_set1_epi8(15), 0);
         while let Some(bytes) = input[done..].first_chunk::<{ VECTOR_LEN + SPAN - 1 }>() {
+            _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(MAX_SEARCH_LEN).cast());
             let mut starts = _mm256_set1_epi8(-1);
             for (index, &[low, high]) in tables.iter().enumerate() {
                 // SAFETY: a vector is left after any `index`.

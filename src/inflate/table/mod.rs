@@ -144,10 +144,10 @@ impl Tables {
         Some(self.resolve(*self.distance_slot(bits), bits)).filter(|entry| entry.has_value())
     }
 
-    /// The codeword that ends the block, if nothing else can: no bits are an invalid symbol.
+    /// The codeword that ends the block, if it has at least `min_len` bits and no bits are an invalid symbol.
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     #[inline(always)]
-    pub fn only_way_out(&self) -> Option<Codeword> {
+    pub fn only_way_out(&self, min_len: usize) -> Option<Codeword> {
         use super::symbols::END_OF_BLOCK;
 
         let code = &self.litlen_code;
@@ -157,7 +157,7 @@ impl Tables {
         };
         // Only the fixed codes have codewords for invalid symbols.
         let is_total = code.is_complete() && self.distance_code.is_complete() && !core::ptr::eq(self, &FIXED);
-        (1..MAX_CODE_LEN + 1).rev().find_map(end_of_block).filter(|_| is_total)
+        if is_total && code.exceeds(min_len - 1) { (min_len..MAX_CODE_LEN + 1).find_map(end_of_block) } else { None }
     }
 
     /// Where `entry`, which `bits` start with, leads if it is a link.
