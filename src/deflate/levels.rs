@@ -22,7 +22,7 @@ const LEVEL_6: Effort = Effort {
     key_bits: 22,
     sparse: Sparse {
         min_depth: 2,
-        max_depth: 160,
+        max_depth: 40,
         first_depth: 12,
         late_wins: 20,
         pace: 18,
@@ -62,31 +62,31 @@ const LEVELS: [Effort; 9] = [
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, max_depth: 32, first_depth: 6, late_wins: 80, pace: 9, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 24, first_depth: 6, late_wins: 80, pace: 9, precision: Never },
         dense: Dense { max_spacing: 14, choice: Lazy, ..ONE_TABLE },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, max_depth: 64, first_depth: 8, late_wins: 44, pace: 12, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 32, first_depth: 8, late_wins: 44, pace: 12, precision: Never },
         dense: ONE_TABLE,
         ..LEVEL_6
     },
     LEVEL_6,
     Effort {
         sparse: Sparse {
-            min_depth: 4, max_depth: 256, first_depth: 16, late_wins: 12, pace: 30,
+            min_depth: 4, max_depth: 96, first_depth: 16, late_wins: 12, pace: 30,
             precision: Precision::Outside { min_spacing: 16, max_depth: 11 },
         },
         dense: LEVEL_6.dense,
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 5, max_depth: 512, first_depth: 32, late_wins: 14, pace: 48, precision: Always },
+        sparse: Sparse { min_depth: 5, max_depth: 256, first_depth: 32, late_wins: 14, pace: 48, precision: Always },
         dense: Dense { usual_table_count: 2, ..LEVEL_6.dense },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 6, max_depth: 4096, first_depth: 256, late_wins: 8, pace: 120, precision: Always },
+        sparse: Sparse { min_depth: 6, max_depth: 1024, first_depth: 256, late_wins: 10, pace: 120, precision: Always },
         dense: Dense { usual_table_count: 3, ..LEVEL_6.dense },
         ..LEVEL_6
     },

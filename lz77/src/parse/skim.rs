@@ -50,6 +50,9 @@ pub(crate) const MAX_KEY_LEN: u8 = 8;
 /// The slots of its table. More would no longer fit the first-level cache.
 pub(crate) const SLOT_COUNT: usize = 1 << 14;
 
+/// The nearnesses of the last match, of the bridge, and of each try's candidate.
+type Candidates = [usize; 2 + TRIES];
+
 /// What a segment is parsed with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Settings {
@@ -59,6 +62,8 @@ pub(crate) struct Settings {
     pub(crate) min_len: u8,
     /// Whether it passes over parts of long runs of literals.
     pub(crate) hurries: bool,
+    /// Whether all candidates are followed to their ends, if one has as many equal bytes as are compared at once.
+    pub(crate) is_thorough: bool,
 }
 
 /// What the parser carries from one segment to the next.
@@ -141,9 +146,11 @@ impl<S: Isa> Table<'_, S> {
                 let patience = if settings.hurries { PATIENCE } else { usize::MAX };
                 let mut bridge = last;
                 while at < end {
-                    // SAFETY: the tries are in the segment, and both nearnesses held for a position before them.
-                    let (ahead, mut nearness) = unsafe { self.search(at, [last, bridge]) };
                     let pivot = at + PIVOT;
+                    // SAFETY: the tries are in the segment, and both nearnesses held for a position before them.
+                    let candidates = unsafe { self.look_up(at, [last, bridge]) };
+                    // SAFETY: they are the candidates of these tries.
+                    let (ahead, mut nearness) = unsafe { self.best_of(pivot, candidates) };
                     at += TRIES;
                     // The winner must go past the last try, so that no position is tried twice.
                     if ahead < TRIES - PIVOT {
@@ -157,8 +164,13 @@ impl<S: Isa> Table<'_, S> {
                     }
                     let mut match_end = pivot + ahead;
                     if ahead == FIRST_LEN {
-                        // SAFETY: both are nearnesses within the history.
-                        (match_end, nearness) = unsafe { self.follow(pivot, nearness, bridge) };
+                        // SAFETY: all are nearnesses within the history.
+                        (match_end, nearness) = unsafe {
+                            match settings.is_thorough {
+                                true => self.follow(pivot, nearness, &candidates),
+                                false => self.follow(pivot, nearness, &[bridge]),
+                            }
+                        };
                     }
                     let distance = self.window_len - nearness;
                     let paying_len = min_len + usize::from(distance > FAR);
@@ -215,25 +227,30 @@ impl<S: Isa> Table<'_, S> {
         at
     }
 
-    /// Of the candidates of the tries from `at` on, and two more, the one with the most equal bytes from the pivot on.
-    /// Returns their number, which is at most [`FIRST_LEN`] and may run past the end of the input, and its nearness.
+    /// Enters the tries from `at` on, and returns their candidates and the two `others`.
     ///
     /// # Safety
     /// The tries must be in the segment and new to the table, and the two must be nearnesses within the history.
     #[inline(always)]
-    unsafe fn search(&mut self, at: usize, [last, bridge]: [usize; 2]) -> (usize, usize) {
-        let (ruler, pivot, mut candidates) = (self.ruler, at + PIVOT, [0; TRIES]);
-        for (tried, candidate) in candidates.iter_mut().enumerate() {
-            // SAFETY: the position is in the segment.
-            *candidate = unsafe { self.enter(at + tried) };
-        }
-        let farthest = pivot.wrapping_sub(self.window_len);
+    unsafe fn look_up(&mut self, at: usize, others: [usize; 2]) -> Candidates {
+        // SAFETY: the positions are in the segment.
+        unsafe { [others[0], others[1], self.enter(at), self.enter(at + 1), self.enter(at + 2), self.enter(at + 3)] }
+    }
+
+    /// The candidate with the most equal bytes from the `pivot` on. Returns their number, which is at most
+    /// [`FIRST_LEN`] and may run past the end of the input, and its nearness.
+    ///
+    /// # Safety
+    /// The candidates must be from [`Self::look_up`], for the tries around the pivot.
+    #[inline(always)]
+    unsafe fn best_of(&self, pivot: usize, candidates: Candidates) -> (usize, usize) {
+        let (ruler, farthest) = (self.ruler, pivot.wrapping_sub(self.window_len));
         let score = |nearness: usize| {
             // SAFETY: each candidate is no further from the pivot than a position of the history is from its try.
             let len = unsafe { ruler.first_len(pivot, farthest.wrapping_add(nearness)) };
             (len << 16 | nearness) as u32
         };
-        let [a, b, c, d] = candidates;
+        let [last, bridge, a, b, c, d] = candidates;
         let best = score(last).max(score(bridge)).max(score(a)).max(score(b)).max(score(c).max(score(d)));
         (best as usize >> 16, best as usize & 0xffff)
     }
@@ -242,22 +259,24 @@ impl<S: Isa> Table<'_, S> {
     /// end, and the nearness.
     ///
     /// Among so long matches the nearest has won. That may be a run, which ends sooner than a copy of all that lies
-    /// around it. So the `bridge` is followed too.
+    /// around it. So the `rivals` are followed too.
     ///
     /// # Safety
-    /// `pivot` must be in the segment, and both nearnesses within the history.
+    /// `pivot` must be in the segment, and all nearnesses within the history.
     #[inline(always)]
-    unsafe fn follow(&self, pivot: usize, nearness: usize, bridge: usize) -> (usize, usize) {
+    unsafe fn follow(&self, pivot: usize, nearness: usize, rivals: &[usize]) -> (usize, usize) {
         let (distance, latest) = (self.window_len - nearness, self.ruler.limit.min(pivot + MAX_MATCH + 1));
         if pivot + FIRST_LEN > latest {
             return (pivot + FIRST_LEN, nearness);
         }
-        // SAFETY: the caller vouches for them.
-        unsafe {
-            let end = self.ruler.end(pivot + FIRST_LEN, distance, latest);
-            let other_end = self.ruler.end(pivot, self.window_len - bridge, latest);
-            if other_end > end { (other_end, bridge) } else { (end, nearness) }
+        // SAFETY: the caller vouches for it.
+        let mut best = (unsafe { self.ruler.end(pivot + FIRST_LEN, distance, latest) }, nearness);
+        for &rival in rivals {
+            // SAFETY: likewise.
+            let end = unsafe { self.ruler.end(pivot, self.window_len - rival, latest) };
+            best = if end > best.0 { (end, rival) } else { best };
         }
+        best
     }
 
     /// Puts `at` in its slot, and returns the nearness of the position that was there. One that has left the window

@@ -42,7 +42,7 @@ pub(super) fn choose(
         ));
     }
     let may_skim = may_skim && effort.skims && situation.allows_skimming;
-    if may_skim && skim::suits(situation, figures, key_len, matches!(before, Some(Parser::Skim(_)))) {
+    if may_skim && skim::suits(situation, figures, matches!(before, Some(Parser::Skim(_)))) {
         return Parser::Skim(skim::fit(effort, situation, figures, key_len));
     }
     match dense::suits(effort, situation, figures, key_len, before.is_none_or(|it| matches!(it, Parser::Dense(_)))) {

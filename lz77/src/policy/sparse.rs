@@ -6,7 +6,7 @@ use crate::prices::Figures;
 
 /// The greatest effort for a message that has no history. More only makes other choices, not better ones.
 const LONE_MESSAGE: Sparse =
-    Sparse { min_depth: 2, max_depth: 160, first_depth: 12, late_wins: 20, pace: 18, precision: Precision::Always };
+    Sparse { min_depth: 2, max_depth: 40, first_depth: 12, late_wins: 20, pace: 18, precision: Precision::Always };
 
 /// The level's sparse parser, fitted to the data.
 pub(super) fn fit(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {

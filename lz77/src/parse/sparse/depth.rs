@@ -55,8 +55,8 @@ impl Depth {
         // A win counts for less in a larger output.
         let literal_count = token_count.saturating_sub(match_count).min(7 * match_count);
         let wanted = u32::from(effort.late_wins) * (2 * match_count + literal_count) as u32;
-        // Among candidates that are all alike, the last wins ever less often, yet each doubling gains as much.
-        let wanted = 4 * wanted / (8 + self.get().max(4) as u32);
+        // Among candidates that are all alike, the last wins less often at a greater depth, yet gains as much.
+        let wanted = 4 * wanted / (8 + self.get().clamp(4, 8) as u32);
         // Where walks are far apart, depth takes little time.
         let wanted = if len >= RARE_WALKS * walks as usize { wanted / 4 } else { wanted };
         let factor = (16 * ONE + seen).saturating_sub(wanted).clamp(12 * ONE, 24 * ONE);
