@@ -55,7 +55,7 @@ pub struct Sparse {
 /// When the sparse parser weighs its candidates by their real prices, which takes half as long again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
-    /// Only on messages, and where nearly everything matches.
+    /// Only on messages that are very short or have a history, and where nearly everything matches.
     Never,
     /// At the start of a stream, and on data that is outside these bounds.
     Outside {

@@ -14,15 +14,16 @@ const VERY_DEEP: usize = 7;
 
 /// Whether the sparse parser would take longer than a dense one, which counts as one unit for each byte.
 pub(super) fn suits(effort: &Effort, situation: &Situation, figures: Figures, key_len: u8, was_dense: bool) -> bool {
-    /// With no more bits in a key than this, chance gives most literals a candidate, and so a search.
-    const FEW_KEY_BITS: u32 = 17;
+    /// With no more bits in a key than this, chance gives most literals a candidate, and so a search. Each bit
+    /// more halves their number.
+    const FEW_KEY_BITS: u32 = 16;
     // There the latest place of a key is mostly the byte before.
     if situation.is_flat_picture(figures) && effort.sparse.precision != Precision::Never {
         return false;
     }
-    let has_few_keys = key_bits(situation, key_len) < FEW_KEY_BITS;
+    let by_chance = (2 * figures.literals) >> key_bits(situation, key_len).saturating_sub(FEW_KEY_BITS).min(16);
     // The first literals after a match often have a candidate that does not pay. Those in a long run have none.
-    let searched = if has_few_keys { 2 * figures.literals } else { figures.literals.min(8 * figures.matches) };
+    let searched = figures.literals.min(8 * figures.matches).max(by_chance);
     let literal_cost = searched * 2 + figures.literals / 4;
     let match_cost = figures.matches * u32::from(effort.dense.max_spacing);
     // A change has a cost, and the dense parsers make the smaller output. So neither takes over for a small gain.

@@ -13,8 +13,12 @@ pub(super) fn fit(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse 
     /// Up to this spacing, the level's pace leaves a flat picture too little depth.
     const CLOSE: u32 = 24;
     if let Some(len @ ..MESSAGE_LEN) = situation.message_len {
-        let is_capped = situation.history == 0 && effort.first_depth >= LONE_MESSAGE.first_depth;
-        return for_message(if is_capped { LONE_MESSAGE } else { effort }, len);
+        return match situation.history {
+            0 if effort.first_depth >= LONE_MESSAGE.first_depth => for_message(LONE_MESSAGE, len),
+            // Its chains are so short that the precise search would gain a tenth of a percent.
+            0 if len >= SHORT_MESSAGE_LEN => Sparse { first_depth: effort.first_depth / 2, ..effort },
+            _ => for_message(effort, len),
+        };
     }
     let Sparse { late_wins, pace, .. } = effort;
     match situation.figures {
