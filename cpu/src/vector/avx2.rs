@@ -11,7 +11,7 @@ use core::mem::transmute;
 use crate::Avx2;
 
 use super::memory::{Plain, read, read_at, write};
-use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, load_alone};
+use super::{Isa, MAX_LANES, Narrow, SHORT_LANES, Shorts, Vector, WINDOWS_READ, load_alone};
 
 pub(super) const LANES: usize = 8;
 
@@ -173,6 +173,7 @@ pub(super) unsafe fn gather_eight(table: &[u32], indices: &[u32]) -> __m256i {
 impl Isa for Avx2 {
     type V = Lanes;
     const LANES: usize = LANES;
+    const FOLLOWS_BLOCKS: bool = true;
 
     #[inline(always)]
     fn run<R>(self, task: impl FnOnce() -> R) -> R {
@@ -288,16 +289,10 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn compare<const SPAN: usize>(
-        self,
-        own: *const u8,
-        far: *const u8,
-        sources: &[u16; BLOCK_LEN],
-        masks: &mut [u32; BLOCK_LEN],
-    ) {
+    unsafe fn compare(self, own: *const u8, far: *const u8, span: usize, sources: &[u16], masks: &mut [u32]) {
         for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
             // SAFETY: the caller vouches for both places.
-            *mask = unsafe { equal_bytes(own.add(SPAN * at), far.wrapping_add(SPAN * at + usize::from(source))) };
+            *mask = unsafe { equal_bytes(own.add(span * at), far.wrapping_add(span * at + usize::from(source))) };
         }
     }
 
@@ -332,8 +327,9 @@ impl Isa for Avx2 {
 
     /// As for AVX-512, but a byte shuffle reaches across only 16 items, so the path is handed on from group to group.
     #[inline(always)]
-    fn follow<const STEP_MASK: u32>(
+    fn follow(
         self,
+        step_mask: u32,
         items: &mut [u32],
         start: usize,
         mut at: usize,
@@ -342,11 +338,11 @@ impl Isa for Avx2 {
         for first in [start, start + 32] {
             let half = &items[first..first + 32];
             let parts = [self.load(half), self.load(&half[8..]), self.load(&half[16..]), self.load(&half[24..])];
-            let (mut exits, step_mask) = ([0u8; 32], self.splat(STEP_MASK));
+            let (mut exits, masks) = ([0u8; 32], self.splat(step_mask));
             // SAFETY: the one store is as long as `exits`.
             let visited = unsafe {
-                let low = _mm256_packus_epi32((parts[0] & step_mask).0, (parts[1] & step_mask).0);
-                let high = _mm256_packus_epi32((parts[2] & step_mask).0, (parts[3] & step_mask).0);
+                let low = _mm256_packus_epi32((parts[0] & masks).0, (parts[1] & masks).0);
+                let high = _mm256_packus_epi32((parts[2] & masks).0, (parts[3] & masks).0);
                 let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
                 let steps = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(low, high), order);
                 let own = twice(self, &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
@@ -362,7 +358,7 @@ impl Isa for Avx2 {
                 for group in [0, 16] {
                     let entry = (at - first - group).min(16);
                     let exit = group + usize::from(exits[group + entry % 16]) % 16;
-                    let after = first + exit + (half[exit] & STEP_MASK) as usize;
+                    let after = first + exit + (half[exit] & step_mask) as usize;
                     at = core::hint::select_unpredictable(entry < 16, after, at);
                     entries[group / 16] = entry as i8;
                 }

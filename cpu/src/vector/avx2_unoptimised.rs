@@ -14,7 +14,7 @@ use core::arch::asm;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use super::avx2::{self, LANES, ShortLanes, WINDOW_ORDER};
-use super::{BLOCK_LEN, Isa, MAX_LANES, Narrow, SHORT_LANES, Vector, WINDOWS_READ};
+use super::{Isa, MAX_LANES, Narrow, SHORT_LANES, Vector, WINDOWS_READ};
 use crate::Avx2;
 
 #[derive(Clone, Copy)]
@@ -259,8 +259,20 @@ impl Isa for Unoptimised {
         unsafe { (index & self.splat(31)).gathered(&raw const *table as *const u32) }
     }
 
+    #[inline(always)]
     fn store_concatenated(self, fields: [Lanes; 2], lens: [Lanes; 2], to: &mut [u64]) {
-        self.0.store_concatenated([fields[0].0, fields[1].0], [lens[0].0, lens[1].0], to);
+        assert!(to.len() >= LANES / 2);
+        // The odd lanes are joined in `ymm0`, and then the even ones in `ymm1`.
+        // SAFETY: it has room.
+        unsafe {
+            run!("vmovdqu ymm0, [{0} + 32]", "vpsrlq ymm0, ymm0, 32", "vmovdqu ymm2, [{1}]", "vpsrlq ymm2, ymm2, 32",
+                "vpsllvq ymm0, ymm0, ymm2", "vmovdqu ymm2, [{0}]", "vpsrlq ymm2, ymm2, 32", "vpor ymm0, ymm0, ymm2",
+                "vpcmpeqd ymm3, ymm3, ymm3", "vpsrlq ymm3, ymm3, 32",
+                "vpand ymm1, ymm3, [{0} + 32]", "vpand ymm2, ymm3, [{1}]", "vpsllvq ymm1, ymm1, ymm2",
+                "vpand ymm2, ymm3, [{0}]", "vpor ymm1, ymm1, ymm2",
+                "vpand ymm2, ymm3, [{1} + 32]", "vpsllvq ymm0, ymm0, ymm2", "vpor ymm0, ymm0, ymm1", "vmovdqu [{2}], ymm0";
+                in(reg) &raw const fields, in(reg) &raw const lens, in(reg) &raw mut *to as *mut u64);
+        }
     }
 
     #[inline(always)]
@@ -281,17 +293,11 @@ impl Isa for Unoptimised {
     }
 
     #[inline(always)]
-    unsafe fn compare<const SPAN: usize>(
-        self,
-        own: *const u8,
-        far: *const u8,
-        sources: &[u16; BLOCK_LEN],
-        masks: &mut [u32; BLOCK_LEN],
-    ) {
-        let mut at = 0;
-        while at < BLOCK_LEN {
+    unsafe fn compare(self, own: *const u8, far: *const u8, span: usize, sources: &[u16], masks: &mut [u32]) {
+        let (mut at, count) = (0, sources.len());
+        while at < count {
             // SAFETY: the caller vouches for both places.
-            masks[at] = unsafe { equal_bytes(own, far.wrapping_add(sources[at] as usize), SPAN * at) };
+            masks[at] = unsafe { equal_bytes(own, far.wrapping_add(sources[at] as usize), span * at) };
             at += 1;
         }
     }

@@ -180,6 +180,7 @@ impl Vector for Lanes {
 impl Isa for Avx512 {
     type V = Lanes;
     const LANES: usize = LANES;
+    const FOLLOWS_BLOCKS: bool = true;
 
     #[inline(always)]
     fn run<R>(self, task: impl FnOnce() -> R) -> R {
@@ -323,27 +324,24 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn compare<const SPAN: usize>(
-        self,
-        own: *const u8,
-        far: *const u8,
-        sources: &[u16; BLOCK_LEN],
-        masks: &mut [u32; BLOCK_LEN],
-    ) {
-        // Two positions share a vector, and a group shares one load of their own bytes.
-        let group_len = if SPAN <= 2 { 16 } else { 8 };
-        for first in (0..BLOCK_LEN).step_by(group_len) {
-            // SAFETY: the caller vouches for the loads, and each store covers two masks.
-            unsafe {
-                let own_bytes = _mm512_loadu_si512(own.add(SPAN * first).cast());
-                let mut spread = bytes!(|i| i % 32 + i / 32 * SPAN);
-                for at in (first..first + group_len).step_by(2) {
-                    let place = |at: usize| far.wrapping_add(SPAN * at + usize::from(sources[at])).cast();
+    unsafe fn compare(self, own: *const u8, far: *const u8, span: usize, sources: &[u16], masks: &mut [u32]) {
+        // Two positions share a vector, and eight share one load of their own bytes.
+        // SAFETY: the caller vouches for the loads, and each store covers two masks.
+        unsafe {
+            let first_spread = _mm512_add_epi8(bytes!(|i| i % 32), _mm512_maskz_set1_epi8(u64::MAX << 32, span as i8));
+            for (group, (sources, masks)) in
+                sources.as_chunks::<8>().0.iter().zip(masks.as_chunks_mut::<8>().0).enumerate()
+            {
+                let (own_bytes, far) =
+                    (_mm512_loadu_si512(own.add(8 * span * group).cast()), far.wrapping_add(8 * span * group));
+                let mut spread = first_spread;
+                for at in [0, 2, 4, 6] {
+                    let place = |at: usize| far.wrapping_add(span * at + usize::from(sources[at])).cast();
                     let low = _mm512_castsi256_si512(_mm256_loadu_si256(place(at)));
                     let both = _mm512_inserti64x4::<1>(low, _mm256_loadu_si256(place(at + 1)));
                     let equal = _mm512_cmpeq_epi8_mask(both, _mm512_permutexvar_epi8(spread, own_bytes));
                     masks.as_mut_ptr().add(at).cast::<u64>().write_unaligned(equal);
-                    spread = _mm512_add_epi8(spread, _mm512_set1_epi8(2 * SPAN as i8));
+                    spread = _mm512_add_epi8(spread, _mm512_set1_epi8(2 * span as i8));
                 }
             }
         }
@@ -381,7 +379,7 @@ impl Isa for Avx512 {
     /// Squaring the table of next items gives jumps of 2, 4, 8 and more items. Byte lane `i` then takes the jumps that
     /// add up to `i`, and so finds the `i`th item of the path.
     #[inline(always)]
-    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
+    fn follow(self, step_mask: u32, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
         /// The lanes whose number has each bit.
         const HAS_BIT: [u64; 6] = {
             let (mut lanes, mut bit) = ([0; 6], 0);
@@ -397,7 +395,7 @@ impl Isa for Avx512 {
         let (entry, mut exits) = ((at - start) % BLOCK_LEN, [0u8; BLOCK_LEN]);
         // SAFETY: the store to `exits` is as long as that, and the rest is registers only.
         unsafe {
-            let (mask, own) = (self.splat(STEP_MASK).0, bytes!(|i| i));
+            let (mask, own) = (self.splat(step_mask).0, bytes!(|i| i));
             let low = _mm512_packus_epi32(_mm512_and_si512(a, mask), _mm512_and_si512(b, mask));
             let high = _mm512_packus_epi32(_mm512_and_si512(c, mask), _mm512_and_si512(d, mask));
             let order = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
@@ -411,7 +409,7 @@ impl Isa for Avx512 {
             }
             _mm512_storeu_si512(exits.as_mut_ptr().cast(), jump);
             let exit = usize::from(exits[entry]) % BLOCK_LEN;
-            let at = start + exit + (block[exit] & STEP_MASK) as usize;
+            let at = start + exit + (block[exit] & step_mask) as usize;
             let visited = _mm512_cmpneq_epi8_mask(path, _mm512_set1_epi8(exit as i8)).count_ones() as usize + 1;
 
             let room = &mut items[count..count + BLOCK_LEN];

@@ -234,6 +234,10 @@ pub trait Isa: Copy {
     const LANES: usize;
     /// Whether [`Vector::shl_each`] and [`Vector::shr_each`] are one instruction, and not one for each lane.
     const SHIFTS_EACH_LANE: bool = true;
+    /// Whether a vector is a register, and not an array that the compiler may or may not keep in one.
+    const HAS_REGISTERS: bool = true;
+    /// Whether [`Self::follow`] is faster than going from item to item, which need not stop at the end of each block.
+    const FOLLOWS_BLOCKS: bool = false;
 
     /// Runs `task`, compiled for this instruction set. Mark the closure `#[inline(always)]`.
     fn run<R>(self, task: impl FnOnce() -> R) -> R;
@@ -311,21 +315,15 @@ pub trait Isa: Copy {
     /// Swaps rows and lanes of the first `LANES` vectors.
     fn transpose(self, rows: &mut [Self::V; MAX_LANES]);
 
-    /// Compares the bytes around every `SPAN`th position, a block of them, with those around its candidate.
+    /// Compares the bytes around every `span`th position, in whole blocks, with those around its candidate.
     ///
-    /// Item `i` compares 32 bytes from `own + SPAN * i` with those from `far + SPAN * i + sources[i]`, and gets a result
-    /// for [`Self::equal_lens`]. `SPAN` is 1, 2 or 4.
+    /// Item `i` compares 32 bytes from `own + span * i` with those from `far + span * i + sources[i]`, and gets a result
+    /// for [`Self::equal_lens`]. `span` is 1, 2 or 4.
     ///
     /// # Safety
     /// 32 bytes must be readable at each far place, and 64 at each own one.
     #[allow(unsafe_code)]
-    unsafe fn compare<const SPAN: usize>(
-        self,
-        own: *const u8,
-        far: *const u8,
-        sources: &[u16; BLOCK_LEN],
-        masks: &mut [u32; BLOCK_LEN],
-    );
+    unsafe fn compare(self, own: *const u8, far: *const u8, span: usize, sources: &[u16], masks: &mut [u32]);
 
     /// From results of [`Self::compare`]: the equal bytes from the position on, and those before it, at most 7.
     ///
@@ -374,37 +372,43 @@ pub trait Isa: Copy {
     /// [`Self::common_len`] for half as many, and sooner.
     fn common_len_32(self, a: &[u8; 32], b: &[u8; 32]) -> usize;
 
-    /// Follows the steps, which are the bits `STEP_MASK` of `items[start..start + BLOCK_LEN]`, each at least 1, from the item
+    /// Follows the steps, which are the bits `step_mask` of `items[start..start + BLOCK_LEN]`, each at least 1, from the item
     /// `at`, which lies in that block. Moves those that it visits to `items[count..]`, where `count <= start`, and
     /// returns the new `at` and `count`. It may change all up to the end of the block.
     #[inline(always)]
-    fn follow<const STEP_MASK: u32>(self, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
-        follow_each::<STEP_MASK>(items, start + BLOCK_LEN, at, count)
+    fn follow(self, step_mask: u32, items: &mut [u32], start: usize, at: usize, count: usize) -> (usize, usize) {
+        follow_each(step_mask, &mut items[..start + BLOCK_LEN], at, count)
     }
 }
 
 /// Follows the steps of `items` from the first until `end` is reached, and moves those that it visits to the start.
 /// Returns where it arrived, and their number.
-#[inline(always)]
-pub fn follow_all<S: Isa, const STEP_MASK: u32>(isa: S, items: &mut [u32], end: usize) -> (usize, usize) {
-    let (mut at, mut count) = (0, 0);
-    for start in (0..end / BLOCK_LEN).map(|block| block * BLOCK_LEN) {
-        if at < start + BLOCK_LEN {
-            (at, count) = isa.follow::<STEP_MASK>(items, start, at, count);
-        }
-    }
-    follow_each::<STEP_MASK>(items, end, at, count)
+#[inline(never)]
+pub fn follow_all<S: Isa>(isa: S, step_mask: u32, items: &mut [u32], end: usize) -> (usize, usize) {
+    isa.run(
+        #[inline(always)]
+        move || {
+            let (mut at, mut count, mut start) = (0, 0, 0);
+            while S::FOLLOWS_BLOCKS && start + BLOCK_LEN <= end {
+                if at < start + BLOCK_LEN {
+                    (at, count) = isa.follow(step_mask, items, start, at, count);
+                }
+                start += BLOCK_LEN;
+            }
+            follow_each(step_mask, &mut items[..end], at, count)
+        },
+    )
 }
 
-/// [`Isa::follow`] one item at a time, up to any `end`.
+/// [`Isa::follow`] one item at a time, to the end of `items`.
 #[inline(always)]
-fn follow_each<const STEP_MASK: u32>(items: &mut [u32], end: usize, mut at: usize, mut count: usize) -> (usize, usize) {
-    let items = &mut items[..end];
+fn follow_each(step_mask: u32, items: &mut [u32], mut at: usize, mut count: usize) -> (usize, usize) {
+    let end = items.len();
     while at < end {
         let item = items[at];
         items[count] = item;
         count += 1;
-        at += (item & STEP_MASK) as usize;
+        at += (item & step_mask) as usize;
     }
     (at, count)
 }

@@ -156,16 +156,17 @@ fn transposing_swaps_rows_and_lanes() {
 }
 
 /// Measures candidates in bytes that seldom differ, and checks each length by counting.
-fn measures<S: Isa, const SPAN: usize>(isa: S, rng: &mut Rng) -> [usize; 3] {
+fn measures<S: Isa>(isa: S, span: usize, rng: &mut Rng) -> [usize; 3] {
     let rarity = 2 + rng.below(40);
     let bytes: Vec<u8> = (0..1024).map(|_| u8::from(rng.below(rarity) == 0)).collect();
-    let (own, sources, mut results) = (&bytes[512..], from_fn(|_| rng.below(512) as u16), [0; BLOCK_LEN]);
+    let (own, sources, mut results) =
+        (&bytes[512..], from_fn::<_, BLOCK_LEN, _>(|_| rng.below(512) as u16), [0; BLOCK_LEN]);
     // SAFETY: no place is within 64 bytes of the end.
-    unsafe { isa.compare::<SPAN>(own.as_ptr(), bytes.as_ptr(), &sources, &mut results) };
+    unsafe { isa.compare(own.as_ptr(), bytes.as_ptr(), span, &sources, &mut results) };
     let ahead = by_vectors(isa, |at| isa.equal_lens(isa.load(&results[at..])).0);
     let back = by_vectors(isa, |at| isa.equal_lens(isa.load(&results[at..])).1);
     for (at, source) in sources.into_iter().map(usize::from).enumerate() {
-        let is_equal = |byte: &usize| own[SPAN * at + byte] == bytes[SPAN * at + source + byte];
+        let is_equal = |byte: &usize| own[span * at + byte] == bytes[span * at + source + byte];
         assert_eq!(ahead[at] as usize, (PROBE_BACK..PROBE_BACK + PROBE_AHEAD).take_while(is_equal).count());
         assert_eq!(back[at] as usize, (1..PROBE_BACK).rev().take_while(is_equal).count());
     }
@@ -179,11 +180,7 @@ fn measures<S: Isa, const SPAN: usize>(isa: S, rng: &mut Rng) -> [usize; 3] {
 
 #[test]
 fn matches_are_measured_exactly() {
-    assert_same_everywhere!(|isa, rng| [
-        measures::<_, 1>(isa, rng),
-        measures::<_, 2>(isa, rng),
-        measures::<_, 4>(isa, rng)
-    ]);
+    assert_same_everywhere!(|isa, rng| [1, 2, 4].map(|span| measures(isa, span, rng)));
 }
 
 #[test]
@@ -191,7 +188,7 @@ fn paths_are_followed_alike() {
     assert_same_everywhere!(|isa, rng| {
         let longest = [1, 3, 20, 258][rng.below(4)];
         let mut items: Vec<_> = (0..512).map(|at| (at << 9) | (1 + rng.below(longest) as u32)).collect();
-        let (end, count) = follow_all::<_, 0x1ff>(isa, &mut items, 1 + rng.below(512));
+        let (end, count) = follow_all(isa, 0x1ff, &mut items, 1 + rng.below(512));
         (end, items[..count].to_vec())
     });
 }

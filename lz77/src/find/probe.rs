@@ -49,6 +49,8 @@ struct Batch {
     sources: [[u16; BLOCK_LEN]; 1 + BATCH_BLOCKS],
     /// A bit for each position whose match goes on past the comparison.
     long: [u64; BATCH_BLOCKS],
+    /// A bit for each position whose match was not offered just before, in the blocks that need to know.
+    new: [u64; BATCH_BLOCKS],
 }
 
 impl Probe {
@@ -61,24 +63,16 @@ impl Probe {
         isa.run(
             #[inline(always)]
             move || {
-                let Aligned(batch) = &mut Aligned(Batch { results: [[0; _]; _], sources: [[0; _]; _], long: [0; _] });
+                let Aligned(batch) =
+                    &mut Aligned(Batch { results: [[0; _]; _], sources: [[0; _]; _], long: [0; _], new: [0; _] });
                 for (index, candidates) in candidates.chunks(BATCH_LEN).enumerate() {
                     let (first, blocks) = (index * BATCH_LEN * span, candidates.len() / BLOCK_LEN);
                     bring_in_reach(&segment, first, span, candidates, batch.sources[1..].as_flattened_mut());
-                    let mut own = segment.bytes.as_ptr().wrapping_add(segment.first + first - PROBE_BACK);
-                    for (sources, masks) in batch.sources[1..].iter().zip(&mut batch.results).take(blocks) {
-                        let far = own.wrapping_sub(MAX_DISTANCE);
-                        // SAFETY: each distance is at least 1 and within the history, and the assertion above leaves
-                        // enough bytes before that history and after the last position.
-                        unsafe {
-                            match span {
-                                1 => isa.compare::<1>(own, far, sources, masks),
-                                2 => isa.compare::<2>(own, far, sources, masks),
-                                _ => isa.compare::<4>(own, far, sources, masks),
-                            }
-                        }
-                        own = own.wrapping_add(span * BLOCK_LEN);
-                    }
+                    let own = segment.bytes.as_ptr().wrapping_add(segment.first + first - PROBE_BACK);
+                    let (sources, masks) = (batch.sources[1..=blocks].as_flattened(), batch.results.as_flattened_mut());
+                    // SAFETY: each distance is at least 1 and within the history, and the assertion above leaves
+                    // enough bytes before that history and after the last position.
+                    unsafe { isa.compare(own, own.wrapping_sub(MAX_DISTANCE), span, sources, masks) };
                     batch.pack(isa, first, span, blocks);
                     for block in 0..blocks {
                         self.extend_long(isa, &segment, batch, block);
@@ -86,7 +80,7 @@ impl Probe {
                     self.merge.apply(isa, &batch.results[..blocks], index * BATCH_BLOCKS, matches);
                     for block in (0..blocks).filter(|_| self.follows_back) {
                         let goes_on = !batch.back_below(isa, block, BACK_MASK);
-                        for at in set_bits(goes_on & batch.are_new(isa, block, self.stride)) {
+                        for at in set_bits(goes_on & batch.new[block]) {
                             let (position, packed) =
                                 (first + span * (block * BLOCK_LEN + at), batch.results[block][at]);
                             if let Some(best) =
@@ -105,8 +99,11 @@ impl Probe {
     /// earlier measurement is running out.
     #[inline(always)]
     fn extend_long<S: Isa>(self, isa: S, segment: &Segment<'_>, batch: &mut Batch, block: usize) {
+        if batch.long[block] != 0 || self.follows_back {
+            batch.new[block] = batch.are_new(isa, block, self.stride);
+        }
         if batch.long[block] != 0 {
-            let wanted = batch.are_new(isa, block, self.stride)
+            let wanted = batch.new[block]
                 | batch.back_below(isa, block, (self.span * self.stride) as u32)
                 | const { [0, every(BLOCK_LEN), every(BLOCK_LEN / 2), 0, every(BLOCK_LEN / 4)] }[self.span];
             for at in set_bits(batch.long[block] & wanted) {

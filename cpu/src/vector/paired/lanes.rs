@@ -292,23 +292,15 @@ impl<R: Register> Isa for Paired<R> {
     }
 
     #[inline(always)]
-    unsafe fn compare<const SPAN: usize>(
-        self,
-        own: *const u8,
-        far: *const u8,
-        sources: &[u16; BLOCK_LEN],
-        masks: &mut [u32; BLOCK_LEN],
-    ) {
-        for (group, masks) in masks.as_chunks_mut().0.iter_mut().enumerate() {
-            let equal = |at: usize| {
-                let places = [own.wrapping_add(SPAN * at), far.wrapping_add(SPAN * at + usize::from(sources[at]))];
+    unsafe fn compare(self, own: *const u8, far: *const u8, span: usize, sources: &[u16], masks: &mut [u32]) {
+        for (group, (sources, masks)) in sources.as_chunks::<4>().0.iter().zip(masks.as_chunks_mut().0).enumerate() {
+            let equal = |item: usize| {
+                let at = span * (4 * group + item);
+                let places = [own.wrapping_add(at), far.wrapping_add(at + usize::from(sources[item]))];
                 // SAFETY: the caller vouches for 32 bytes at both places.
                 unsafe { equal_bytes::<R, 2>(&*places[0].cast::<[u8; 32]>(), &*places[1].cast::<[u8; 32]>()) }
             };
-            R::store_results(
-                [equal(4 * group), equal(4 * group + 1), equal(4 * group + 2), equal(4 * group + 3)],
-                masks,
-            );
+            R::store_results([equal(0), equal(1), equal(2), equal(3)], masks);
         }
     }
 

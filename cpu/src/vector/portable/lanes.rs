@@ -188,6 +188,7 @@ impl Isa for Portable {
     type V = Lanes;
     const LANES: usize = LANES;
     const SHIFTS_EACH_LANE: bool = false;
+    const HAS_REGISTERS: bool = false;
 
     #[inline(never)]
     fn run<R>(self, task: impl FnOnce() -> R) -> R {
@@ -288,23 +289,19 @@ impl Isa for Portable {
     fn transpose(self, rows: &mut [Lanes; MAX_LANES]) {
         let [a, b, c, d] = [rows[0].0, rows[1].0, rows[2].0, rows[3].0];
         let column = |lane: usize| Lanes([a[lane], b[lane], c[lane], d[lane]]);
+        // If the compiler saw that the diagonal stays, it would store the rest in pieces, which loads must wait for.
+        let rows = black_box(rows);
         [rows[0], rows[1], rows[2], rows[3]] = [column(0), column(1), column(2), column(3)];
     }
 
     #[inline(always)]
-    unsafe fn compare<const SPAN: usize>(
-        self,
-        own: *const u8,
-        far: *const u8,
-        sources: &[u16; BLOCK_LEN],
-        masks: &mut [u32; BLOCK_LEN],
-    ) {
+    unsafe fn compare(self, own: *const u8, far: *const u8, span: usize, sources: &[u16], masks: &mut [u32]) {
         const _: () = assert!(PROBE_BACK == 8 && PROBE_AHEAD == 24);
         for (at, (&source, mask)) in sources.iter().zip(masks).enumerate() {
             let difference = |word: usize| {
                 // SAFETY: the caller vouches for four words at both places.
                 let read = |place: *const u8| unsafe {
-                    place.wrapping_add(SPAN * at + 8 * word).cast::<u64>().read_unaligned()
+                    place.wrapping_add(span * at + 8 * word).cast::<u64>().read_unaligned()
                 };
                 u64::from_le(read(own) ^ read(far.wrapping_add(source.into())))
             };

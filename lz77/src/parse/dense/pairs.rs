@@ -48,7 +48,7 @@ pub(crate) fn parse<S: Isa>(
         move || {
             backwards::<S, 2>(isa, segment.history, matches);
             choose(isa, &segment, &prices.clone(), min_len, matches);
-            let (end, node_count) = follow_all::<S, STEP_MASK>(isa, matches, segment.len.div_ceil(2));
+            let (end, node_count) = follow_all(isa, STEP_MASK, matches, segment.len.div_ceil(2));
             let mut len = 2 * end - usize::from(matches[node_count - 1] & SKIPS != 0);
             let mut count =
                 write_tokens(isa, &mut matches[..node_count.next_multiple_of(S::LANES)], node_count, tokens);

@@ -39,7 +39,7 @@ pub(crate) fn backwards<S: Isa, const SPAN: usize>(isa: S, history: usize, match
             let hop = 1 << power;
             let later = packed.ahead(core::mem::replace(next, packed), hop as usize / SPAN);
             let reaches = (later & isa.splat(BACK_MASK & !(hop - 1))).differs(zero);
-            packed = S::V::select(reaches, packed.max_unsigned(later - isa.splat(hop)), packed);
+            packed = packed.max_unsigned(S::V::select(reaches, later - isa.splat(hop), zero));
         }
         packed.store(matches);
     }

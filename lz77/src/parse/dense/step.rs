@@ -19,6 +19,34 @@ const OFFSET_SHIFT: u32 = 9;
 const OFFSET_MASK: u32 = 0x7fff;
 const BYTE_SHIFT: u32 = 24;
 
+/// The step of one position.
+#[derive(Clone, Copy)]
+pub(crate) struct Step(pub(crate) u32);
+
+impl Step {
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        (self.0 & LEN_MASK) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_len(self, len: usize) -> Self {
+        Self(self.0 & !LEN_MASK | len as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn literal_price(self, prices: &Prices) -> u8 {
+        prices.literal[(self.0 >> BYTE_SHIFT) as usize]
+    }
+
+    /// See [`Steps::distance_price`].
+    #[inline(always)]
+    pub(crate) fn distance_price(self, prices: &Prices) -> u8 {
+        let odd = self.0 >> (OFFSET_SHIFT - 1) & OFFSET_MASK << 1 | 1;
+        prices.distance[((odd as f32).to_bits() >> 22) as usize % 32]
+    }
+}
+
 /// The steps of a vector of positions.
 #[derive(Clone, Copy)]
 pub(crate) struct Steps<S: Isa>(pub(crate) S, pub(crate) S::V);
@@ -76,6 +104,15 @@ impl<S: Isa> Steps<S> {
 /// A value's symbol and extra bits, where `1 << kept_bits` symbols share each power of two.
 #[inline(always)]
 fn split<S: Isa>(isa: S, value: S::V, kept_bits: u32) -> (S::V, S::V) {
+    if !S::SHIFTS_EACH_LANE {
+        // The symbol is the exponent and the top of the mantissa. The extra bits are all that lie below those.
+        let symbol = (value.float_bits() >> (23 - kept_bits)) - isa.splat((126 + kept_bits) << kept_bits);
+        let mut below = value >> (kept_bits + 1);
+        below = below | below >> 1;
+        below = below | below >> 2;
+        below = below | below >> 4;
+        return (S::V::select(isa.splat(1 << kept_bits).exceeds(value), value, symbol), value & (below | below >> 8));
+    }
     let extra_bits = ((value | isa.splat(1 << kept_bits)).float_bits() >> 23) - isa.splat(127 + kept_bits);
     let kept = value.shr_each(extra_bits);
     ((extra_bits << kept_bits) + kept, value - kept.shl_each(extra_bits))
@@ -87,7 +124,7 @@ pub(crate) fn walk<S: Isa>(isa: S, steps: &mut [u32], len: usize) -> (usize, usi
     isa.run(
         #[inline(always)]
         move || {
-            let (at, count) = follow_all::<S, LEN_MASK>(isa, steps, len);
+            let (at, count) = follow_all(isa, LEN_MASK, steps, len);
             for steps in steps[..count.next_multiple_of(S::LANES)].chunks_exact_mut(S::LANES) {
                 Steps(isa, isa.load(steps)).tokens().store(steps);
             }

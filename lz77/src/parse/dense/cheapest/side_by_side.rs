@@ -1,39 +1,18 @@
-//! The priced parser: the cheapest way from each position to the end, found backwards.
-//!
-//! A position may write its byte, take its match, or take its match less one byte. Its cost depends on the cost of the
-//! positions after it, so the segment is cut into sixteen strips, one for each lane, that are solved side by side.
-//! Each strip starts a little way into the next, by when its guess at what lies beyond no longer matters.
-//! Solving them one at a time in scalar code is hardly faster, even on the portable tier.
+//! Solves a strip in each lane.
 //!
 //! Costs wrap, in the top half of a lane. Only differences within one match count, and those fit.
 
 #![allow(unsafe_code)]
 
-use super::step::Steps;
+use super::{LITERAL, NEAR, OVERLAP, SHORTER, STRIPS};
+use crate::parse::dense::step::Steps;
 use crate::prices::{MEAN_BYTE_SHIFT, Prices, length_class};
 use crate::scratch::Aligned;
 use crate::vector::{Isa, MAX_LANES, Vector};
 
-const STRIPS: usize = MAX_LANES;
-/// Segments are padded to a multiple of this, so that each strip is a whole number of vectors.
-pub(crate) const GRAIN: usize = STRIPS * MAX_LANES;
-/// How far each strip runs into the next.
-const OVERLAP: usize = 16;
-/// The cost after a match of at most this length is kept in a register.
-const NEAR: usize = 4;
-
-/// The low bits of a cost say which choice it is for. A tie goes to the longest.
-const SHORTER: u32 = 1;
-const LITERAL: u32 = 2;
 const COST_MASK: u32 = 0xffff_0000;
 
-/// The scratch space for a segment of `padded_len` positions.
-pub(crate) const fn scratch_len(padded_len: usize) -> usize {
-    padded_len + STRIPS * (OVERLAP + 1)
-}
-
-/// Replaces each position's step by the choice for it. `steps` is a multiple of [`GRAIN`] long.
-pub(crate) fn choose<S: Isa>(isa: S, prices: &Prices, min_len: u32, steps: &mut [u32], scratch: &mut [u32]) {
+pub(super) fn choose<S: Isa>(isa: S, prices: &Prices, min_len: u32, steps: &mut [u32], scratch: &mut [u32]) {
     isa.run(
         #[inline(always)]
         move || {
