@@ -64,7 +64,8 @@ fn build<const N: usize, const ROWS: usize>(
         let rows_len = used.checked_mul(max_len.into()).ok_or(Error::Overflow)?;
         let mut rows = Scratch::<_, ROWS>::filled(0);
         let rows = &mut rows.at_least(rows_len)[..rows_len];
-        merge_rows::<N>(leaves, sums, &inner[..used], rows);
+        let (mut below, mut packages) = (Scratch::<_, N>::filled(NO_NODE), Scratch::<_, N>::filled(NO_NODE));
+        merge_rows(leaves, sums, &inner[..used], [below.at_least(len), packages.at_least(len)], rows);
         steps.fill(0);
         tree::mark_depths(max_len, steps, |depth, pairs| rows[depth * used + pairs]);
     }
@@ -73,12 +74,10 @@ fn build<const N: usize, const ROWS: usize>(
 }
 
 /// Fills each row, the top one first in `rows`, with the number of packages among its first 0, 1, 2... pairs.
-/// `sums` and `inner` describe Huffman's tree.
-#[inline(always)]
-fn merge_rows<const N: usize>(leaves: &[u64], sums: &[u64], inner: &[u32], rows: &mut [u32]) {
-    let used = inner.len();
-    let (mut below, mut packages) = (Scratch::<_, N>::filled(NO_NODE), Scratch::<_, N>::filled(NO_NODE));
-    let (mut below, mut packages) = (below.at_least(used + 2), packages.at_least(used + 2));
+/// `sums` and `inner` describe Huffman's tree, and both `spare` arrays start as [`NO_NODE`]s.
+#[inline(never)]
+fn merge_rows(leaves: &[u64], sums: &[u64], inner: &[u32], spare: [&mut [u64]; 2], rows: &mut [u32]) {
+    let (used, [mut below, mut packages]) = (inner.len(), spare);
     // How many packages the row below has, and how many of them are nodes of Huffman's tree.
     let (mut count, mut shared) = (0, 0);
     for row in rows.chunks_exact_mut(used).rev() {

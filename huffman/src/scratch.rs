@@ -27,7 +27,13 @@ impl<T: Copy, const N: usize> Scratch<T, N> {
         if len <= N {
             return &mut self.stack;
         }
-        self.allocated = alloc::vec![self.stack[0]; len];
-        &mut self.allocated
+        allocate(&mut self.allocated, self.stack[0], len)
     }
+}
+
+#[cold]
+#[inline(never)]
+fn allocate<T: Copy>(place: &mut Vec<T>, value: T, len: usize) -> &mut [T] {
+    place.resize(len, value);
+    place
 }

@@ -100,7 +100,7 @@ pub(crate) fn mark_depths(max_len: u8, steps: &mut [u8], inner: impl Fn(usize, u
 }
 
 /// Gives each symbol the sum of the `steps` from its rank up, and the unused symbols 0.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn write_lengths(symbols: &[u32], steps: &[u8], lengths: &mut [u8]) {
     lengths.fill(0);
     let mut len = 0;

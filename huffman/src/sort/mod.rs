@@ -68,12 +68,19 @@ pub(crate) fn sort_keys(cpu: Cpu, weights: &[u32], keys: &mut [u32]) -> Option<u
         _ if weights.len() > MAX_SYMBOLS => None,
         (Some(isa), _) => network::sort_used(isa, weights, keys),
         (_, Some(isa)) => network::sort_used(isa, weights, keys),
-        _ => {
-            let (used, fits) = gather::one_by_one(weights, 0, SYMBOL_BITS, keys, 0);
-            keys[..used].sort_unstable();
-            fits.then_some(used)
-        }
+        _ => sort_without_vectors(weights, keys),
     }
+}
+
+/// It widens the keys, so that the standard library's sort, which is long, is compiled for one type only.
+#[inline(never)]
+fn sort_without_vectors(weights: &[u32], keys: &mut [u32]) -> Option<usize> {
+    let (used, fits) = gather::one_by_one(weights, 0, SYMBOL_BITS, keys, 0);
+    let wide = &mut [0u64; MAX_SYMBOLS][..used];
+    wide.iter_mut().zip(&*keys).for_each(|(wide, &key)| *wide = key.into());
+    wide.sort_unstable();
+    keys.iter_mut().zip(wide).for_each(|(key, &mut wide)| *key = wide as u32);
+    fits.then_some(used)
 }
 
 /// For any alphabet and weights, with keys of 64 bits.

@@ -7,7 +7,7 @@ use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use super::register::Register;
 use crate::vector::memory::{read, write};
-use crate::vector::{BLOCK_LEN, Isa, MAX_LANES, Vector, WINDOWS_READ, lanes_of};
+use crate::vector::{Isa, MAX_LANES, Vector, WINDOWS_READ, lanes_of};
 
 pub(super) const LANES: usize = 8;
 

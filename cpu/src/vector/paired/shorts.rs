@@ -2,7 +2,7 @@
 
 use super::lanes::{Lanes, Paired, widen_8, widen_16};
 use super::register::Register;
-use crate::vector::memory::{read, write};
+use crate::vector::memory::read;
 use crate::vector::{Narrow, SHORT_LANES, Shorts, Vector};
 
 #[derive(Clone, Copy)]

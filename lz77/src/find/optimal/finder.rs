@@ -92,16 +92,14 @@ impl Finder {
         }
         // What has no index is searched for runs.
         if searched_len < len {
-            let (batch, first) = (matches.batch(searched_len..len, len), window.index(start));
-            with_kernel!(self.cpu, |input| {
-                let mut batch = batch;
-                for at in first + searched_len..first + len {
-                    if search != Search::Nothing && input.max_distance(at) > 0 {
-                        batch.offer(input.common_len(at, 1, 0), 1);
-                    }
-                    batch.end_position();
+            let (mut batch, first, mut run_len) = (matches.batch(searched_len..len, len), window.index(start), 0usize);
+            for at in first + searched_len..first + len {
+                if search != Search::Nothing && input.max_distance(at) > 0 {
+                    run_len = input.common_len(at, 1, run_len.saturating_sub(1));
+                    batch.offer(run_len, 1);
                 }
-            });
+                batch.end_position();
+            }
         }
     }
 

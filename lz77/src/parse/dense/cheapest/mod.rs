@@ -38,8 +38,8 @@ pub(crate) fn choose<S: Isa>(isa: S, prices: &Prices, min_len: u32, steps: &mut 
 
 #[cfg(test)]
 mod tests {
-    use alloc::vec;
-    use alloc::vec::Vec;
+    use std::vec;
+    use std::vec::Vec;
 
     use testkit::Rng;
 
