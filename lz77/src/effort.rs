@@ -55,8 +55,10 @@ pub struct Sparse {
 /// When the sparse parser weighs its candidates by their real prices, which takes half as long again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
-    /// Only on messages that are very short or have a history, and where nearly everything matches.
+    /// Only on messages that are very short or have a history.
     Never,
+    /// Also where nearly everything matches.
+    IfCrowded,
     /// At the start of a stream, and on data that is outside these bounds.
     Outside {
         /// The least bytes from one match to the next.

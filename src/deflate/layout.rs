@@ -56,8 +56,8 @@ impl Layout {
         let window_capacity = max_kept_len.max(window + spare) + segment_len + Matcher::LOOKAHEAD;
         let (matcher, staging_len) =
             (Sizes { segment_len, head_count, link_count, extra_slot_count }, (segment_len / 2).max(MIN_STAGING_LEN));
-        // Only the sparse parser is as fast on a part of a segment.
-        let min_token_room = if extra_slot_count.is_some() { segment_len } else { 64 };
+        // Only the sparse parser is nearly as fast on a part of a segment.
+        let min_token_room = if extra_slot_count.is_some() { segment_len } else { (segment_len / 4).max(64) };
         Self { matcher, max_tokens, min_token_room, max_kept_len, window_capacity, staging_len }
     }
 }

@@ -4,7 +4,7 @@
 
 use hyflate_lz77::Choice::{Cheapest, Lazy, Pairs};
 use hyflate_lz77::Density::{AskQuarter, EnterQuarter};
-use hyflate_lz77::Precision::{Always, Never};
+use hyflate_lz77::Precision::{Always, IfCrowded, Never};
 use hyflate_lz77::{Dense, Density, Effort, Links, Precision, Search, Sparse, Table};
 
 use crate::{Level, Strategy};
@@ -57,17 +57,17 @@ const LEVELS: [Effort; 9] = [
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, max_depth: 16, first_depth: 4, late_wins: 160, pace: 6, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 16, first_depth: 4, late_wins: 160, pace: 6, precision: IfCrowded },
         dense: Dense { max_spacing: 14, choice: Lazy, follows_back: false, ..ONE_TABLE },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, max_depth: 24, first_depth: 6, late_wins: 80, pace: 9, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 24, first_depth: 6, late_wins: 80, pace: 9, precision: IfCrowded },
         dense: Dense { max_spacing: 14, choice: Lazy, ..ONE_TABLE },
         ..LEVEL_6
     },
     Effort {
-        sparse: Sparse { min_depth: 2, max_depth: 32, first_depth: 8, late_wins: 44, pace: 12, precision: Never },
+        sparse: Sparse { min_depth: 2, max_depth: 32, first_depth: 8, late_wins: 44, pace: 12, precision: IfCrowded },
         dense: ONE_TABLE,
         ..LEVEL_6
     },

@@ -18,7 +18,8 @@ pub(super) fn suits(effort: &Effort, situation: &Situation, figures: Figures, ke
     /// more halves their number.
     const FEW_KEY_BITS: u32 = 16;
     // There the latest place of a key is mostly the byte before.
-    if situation.is_flat_picture(figures) && effort.sparse.precision != Precision::Never {
+    if situation.is_flat_picture(figures) && !matches!(effort.sparse.precision, Precision::Never | Precision::IfCrowded)
+    {
         return false;
     }
     let by_chance = (2 * figures.literals) >> key_bits(situation, key_len).saturating_sub(FEW_KEY_BITS).min(16);

@@ -37,8 +37,9 @@ pub(super) fn len(effort: &Effort, situation: &Situation, before: Option<(u8, Pa
         return SHORTEST;
     }
     let current = before.unwrap_or_else(|| first_len(situation));
-    // Matches cost less in a smaller window.
-    let key_bits = effort.key_bits - (MAX_DISTANCE / situation.max_distance).ilog2().min(4) as u8 * 3 / 2;
+    // Matches cost less in a smaller window. Among cheap literals, the shortest of them gain too little for their time.
+    let halvings = (MAX_DISTANCE / situation.max_distance).ilog2().min(4) as u8;
+    let key_bits = effort.key_bits - if situation.entropy > 4 * ONE_BIT { halvings * 3 / 2 } else { halvings / 2 };
     let Some(figures) = situation.figures else {
         // With so few letters, even the first keys of a stream would all have occurred before.
         let has_few_letters =

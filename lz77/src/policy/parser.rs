@@ -5,7 +5,7 @@ use super::{dense, skim, sparse};
 use crate::effort::{Choice, Dense, Effort, Links, Sparse};
 use crate::parse::skim::Settings;
 use crate::prices::Figures;
-use crate::token::MIN_MATCH;
+use crate::token::{MAX_MATCH, MIN_MATCH};
 
 /// How a segment is parsed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +55,9 @@ pub(super) fn choose(
 fn rests_on_shortest(figures: Figures, before: Option<Parser>) -> bool {
     /// With fewer than one in this many bytes, they gain less than half a percent.
     const MAX_SPACING: u32 = 128;
-    let found = figures.matches * figures.short_shares[0] / 256;
+    // The share looks further back than the counts, and the matches may since have become long.
+    let longest_count = (figures.len - figures.literals) / MAX_MATCH as u32;
+    let found = figures.matches.saturating_sub(longest_count) * figures.short_shares[0] / 256;
     // The skimmer finds about a third of them, and pairs half. For the rest, the factor keeps the parser in use.
     let present = match before {
         Some(Parser::Skim(Settings { hurries: true, .. })) => 6 * found,

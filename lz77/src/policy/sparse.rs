@@ -16,7 +16,9 @@ pub(super) fn fit(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse 
         return match situation.history {
             0 if effort.first_depth >= LONE_MESSAGE.first_depth => for_message(LONE_MESSAGE, len),
             // Its chains are so short that the precise search would gain a tenth of a percent.
-            0 if len >= SHORT_MESSAGE_LEN => Sparse { first_depth: effort.first_depth / 2, ..effort },
+            0 if len >= SHORT_MESSAGE_LEN => {
+                Sparse { first_depth: effort.first_depth / 2, precision: Precision::Never, ..effort }
+            }
             _ => for_message(effort, len),
         };
     }
@@ -56,13 +58,13 @@ fn for_message(effort: Sparse, len: usize) -> Sparse {
 fn for_crowded(effort: Sparse, figures: Figures) -> Sparse {
     const LATE_WINS: u8 = 8;
     let floor = if is_nearly_full(figures) { 0 } else { (figures.spacing().saturating_sub(24) / 2).min(32) };
-    Sparse {
-        min_depth: (floor as u16).min(effort.max_depth).max(effort.min_depth),
-        late_wins: if effort.precision == Precision::Never { effort.late_wins } else { LATE_WINS },
-        pace: 2 * effort.pace,
-        precision: Precision::Always,
-        ..effort
-    }
+    let (late_wins, precision, max_floor) = match effort.precision {
+        Precision::Never => (effort.late_wins, Precision::Never, effort.max_depth / 2),
+        Precision::IfCrowded => (effort.late_wins, Precision::Always, effort.max_depth),
+        _ => (LATE_WINS, Precision::Always, effort.max_depth),
+    };
+    let min_depth = (floor as u16).min(max_floor).max(effort.min_depth);
+    Sparse { min_depth, late_wins, pace: 2 * effort.pace, precision, ..effort }
 }
 
 /// Whether the quick search would lose much. It does where matches are so short that they only just pay, so long
@@ -70,10 +72,9 @@ fn for_crowded(effort: Sparse, figures: Figures) -> Sparse {
 fn needs_precision(precision: Precision, situation: &Situation) -> bool {
     const NEARLY_FULL: u32 = 240;
     match (precision, situation.figures) {
-        (Precision::Never, _) => false,
+        (Precision::Never | Precision::IfCrowded, _) => false,
         (Precision::Always, _) | (_, None) => true,
         (Precision::Outside { min_spacing, max_depth }, Some(figures)) => {
-            let min_spacing = if situation.allows_dense { min_spacing } else { min_spacing + min_spacing / 2 };
             !(min_spacing.into()..NEARLY_FULL).contains(&figures.spacing()) || situation.depth > max_depth.into()
         }
     }

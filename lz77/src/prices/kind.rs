@@ -13,7 +13,15 @@ pub(super) fn sample(bytes: &[u8]) -> ([u32; 288], u32) {
     const STEP: u16 = 40_503;
     let mut counts = [0; 288];
     if bytes.len() <= SAMPLE_LEN {
-        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        let (groups, rest) = bytes.as_chunks::<16>();
+        for group in groups {
+            // In a run, each count would wait for the one before.
+            match *group == [group[0]; 16] {
+                true => counts[usize::from(group[0])] += 16,
+                false => group.iter().for_each(|&byte| counts[usize::from(byte)] += 1),
+            }
+        }
+        rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
         return (counts, bytes.len() as u32);
     }
     for number in 0..SAMPLE_LEN as u16 {

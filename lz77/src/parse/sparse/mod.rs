@@ -135,7 +135,9 @@ impl SparseParser {
                 let mut recent = Recent { last: in_history(self.recent.last), older: in_history(self.recent.older) };
                 let mut depth = self.depth.unwrap_or(Depth::new(effort)).at_least(effort.min_depth);
                 let mut at = segment.first + usize::from(segment.history == 0);
-                let (mut paced_from, mut linked_end, mut ahead) = (segment.first, at, ring_len);
+                // A stream may start with a long run, which needs no links.
+                let mut ahead = if segment.history == 0 { 1 } else { ring_len };
+                let (mut paced_from, mut linked_end) = (segment.first, at);
                 // Whether the match before `at` was cut off by the greatest length, or may have been by the segment.
                 let mut goes_on = segment.history > 0;
                 while at < end {

@@ -60,7 +60,7 @@ impl Search for Precise<'_> {
         // SAFETY: chains give only sources within the history, as the recent distances do.
         unsafe {
             round.walk(walker, 0, depth);
-            if at == previous.end && round.best.end < at + MAX_MATCH {
+            if at == previous.end && !round.is_settled() {
                 // The key that ends with the byte at which the previous match failed.
                 round.walk(walker, previous.len().min(walker.key_len - 1), depth);
             }
@@ -97,7 +97,8 @@ impl<S: Isa> Round<'_, S> {
     unsafe fn walk(&mut self, walker: Walker<'_, S>, before: usize, depth: &mut Depth) {
         let (ruler, at) = (self.ruler, self.at);
         // A match that covers this position swallows the previous one, but for a literal.
-        let early_before = if at == self.previous.end { self.previous.len().min(MAX_MATCH) - 1 } else { 0 };
+        let may_swallow = at == self.previous.end && self.previous.len() < MAX_MATCH;
+        let early_before = if may_swallow { self.previous.len() - 1 } else { 0 };
         // SAFETY: chains give only sources within the history, and the margin is longer than a match.
         unsafe {
             let (mut chain, mut left) = (walker.chain(at, before), depth.start_walk());
@@ -121,17 +122,25 @@ impl<S: Isa> Round<'_, S> {
                     if is_worth_weighing && self.weigh(at - source) {
                         break;
                     }
+                    // One that had to be measured counts twice.
+                    left -= usize::from(may_be_longer && left > 0);
                     if left == 0 {
                         return;
                     }
                 }
                 depth.late_wins += u32::from(left <= last_part);
-                let is_whole = self.best.end == self.latest && (self.swallows || early_before == 0);
-                if left == 0 || is_whole || self.best.end == at + MAX_MATCH {
+                if left == 0 || self.is_settled() {
                     return;
                 }
             }
         }
+    }
+
+    /// Whether no match can go further than the best, nor swallow the previous one if the best does not.
+    #[inline(always)]
+    fn is_settled(&self) -> bool {
+        let Self { at, best, previous, .. } = *self;
+        best.end == self.latest && (self.swallows || at != previous.end || best.end > previous.start + MAX_MATCH)
     }
 
     /// Makes the match at `distance` the best, if it is better and pays.
