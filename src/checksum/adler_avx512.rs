@@ -6,7 +6,7 @@ use core::arch::x86_64::*;
 
 use hyflate_cpu::Avx512;
 
-use super::combine::ADLER_MODULUS;
+use super::combine::adler32_append;
 
 /// Two vectors: the most for which a byte's distance from the end fits the signed weights.
 const ROW_LEN: usize = 128;
@@ -43,27 +43,34 @@ hyflate_cpu::for_avx512! {
 
     fn add_run(checksum: u32, run: &[u8]) -> u32 {
         let (zero, weights) = (_mm512_setzero_si512(), load(&WEIGHTS));
-        // The bytes; the bytes of earlier rows, once for each later row; the bytes times their weights in a row.
-        let (mut sums, mut earlier, mut weighted) = (zero, zero, zero);
-        let mut add_row = |[low, high]: [__m512i; 2]| {
+        // The bytes, and the bytes of earlier rows, once for each later row.
+        let (mut sums, mut earlier) = (zero, zero);
+        let mut add_row = |row: &[u8], weighted: &mut [__m512i; 2]| {
+            let [low, high] = load(row);
             earlier = _mm512_add_epi64(earlier, sums);
             sums = _mm512_add_epi64(sums, _mm512_add_epi64(_mm512_sad_epu8(low, zero), _mm512_sad_epu8(high, zero)));
-            let products = _mm512_dpbusd_epi32(_mm512_dpbusd_epi32(zero, low, weights[0]), high, weights[1]);
-            weighted = _mm512_add_epi32(weighted, products);
+            *weighted =
+                [_mm512_dpbusd_epi32(weighted[0], low, weights[0]), _mm512_dpbusd_epi32(weighted[1], high, weights[1])];
         };
+        // The bytes times their weights in a row. With four of these, no dot product waits for the one before.
+        let (mut even, mut odd) = ([zero; 2], [zero; 2]);
         let (rows, rest) = run.as_chunks::<ROW_LEN>();
-        for row in rows {
-            add_row(load(row));
+        let (pairs, last) = rows.as_chunks();
+        for [first, second] in pairs {
+            add_row(first, &mut even);
+            add_row(second, &mut odd);
         }
-        add_row(load(rest));
+        if let [last] = last {
+            add_row(last, &mut even);
+        }
+        add_row(rest, &mut odd);
+        let weighted = _mm512_add_epi32(_mm512_add_epi32(even[0], even[1]), _mm512_add_epi32(odd[0], odd[1]));
 
         let sum = _mm512_reduce_add_epi64(sums) as u64;
         let earlier = _mm512_reduce_add_epi64(earlier) as u64;
         let padded = ROW_LEN as u64 * earlier + _mm512_reduce_add_epi32(weighted) as u64;
         // Each byte counts once for itself, and not for the padding after it.
         let total = padded + sum - sum * (ROW_LEN - rest.len()) as u64;
-        let (old_sum, old_total) = (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
-        let reduce = |value: u64| (value % u64::from(ADLER_MODULUS)) as u32;
-        reduce(old_total + old_sum * run.len() as u64 + total) << 16 | reduce(old_sum + sum)
+        adler32_append(checksum, run.len(), sum, total)
     }
 }

@@ -53,3 +53,13 @@ const fn power(mut base: u32, mut exponent: u64) -> u32 {
     }
     result
 }
+
+/// Continues `checksum` over `len` bytes that add up to `sum`, and to `total` if each counts as often as it is far from
+/// the end.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline]
+pub(super) fn adler32_append(checksum: u32, len: usize, sum: u64, total: u64) -> u32 {
+    let (old_sum, old_total) = (u64::from(checksum & 0xffff), u64::from(checksum >> 16));
+    let reduce = |value: u64| (value % u64::from(ADLER_MODULUS)) as u32;
+    reduce(old_total + old_sum * len as u64 + total) << 16 | reduce(old_sum + sum)
+}

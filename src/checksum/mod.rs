@@ -16,6 +16,11 @@ use hyflate_cpu::Cpu;
 
 /// Below this, the kernels of `simd_adler32` have no whole vector to work on, and only cost their set-up.
 const MIN_VECTOR_LEN: usize = 32;
+/// From this length on, it pays to align the loads to cache lines.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+const MIN_ALIGNED_LEN: usize = 8192;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+const LINE_LEN: usize = 64;
 
 /// Continues the Adler-32 `seed` over `data`. The checksum of no data is 1.
 #[inline]
@@ -28,6 +33,9 @@ pub fn adler32(seed: u32, data: &[u8]) -> u32 {
 fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     match (cpu.avx512(), cpu.avx2()) {
+        _ if data.len() >= MIN_ALIGNED_LEN && !data.as_ptr().addr().is_multiple_of(LINE_LEN) => {
+            return adler32_aligned(cpu, seed, data);
+        }
         (Some(avx512), _) if data.len() >= adler_avx512::MIN_LEN => return adler_avx512::adler32(avx512, seed, data),
         (_, Some(avx2)) if data.len() >= adler_avx2::PIECE_LEN => return adler_avx2::adler32(avx2, seed, data),
         _ => {}
@@ -37,6 +45,14 @@ fn adler32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
         return adler32_anywhere(adler_neon::adler32(seed, rows), rest);
     }
     adler32_anywhere(seed, data)
+}
+
+/// Sums the bytes before the first cache line apart.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(never)]
+fn adler32_aligned(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
+    let (head, rest) = data.split_at(data.as_ptr().addr().wrapping_neg() % LINE_LEN);
+    adler32_on(cpu, adler32_on(cpu, seed, head), rest)
 }
 
 /// `simd_adler32` has kernels for WebAssembly, older x86 and shorter rows of NEON.
@@ -101,16 +117,20 @@ mod tests {
 
     #[test]
     fn every_tier_gives_the_adler32_of_the_definition_at_the_edges_of_its_rows_and_runs() {
-        const LEN: usize = (1 << 18) + 99;
-        // The last two make the most, in either direction, of weights that are positive in one half of a row.
-        let halves = |high_half| (0..LEN).map(|at| if at / 32 % 2 == high_half { 0xff } else { 0 }).collect();
+        const LEN: usize = (1 << 18) + 99 + 64;
+        // The last two fill only one byte of each column of two.
+        let halves = |half| (0..LEN).map(|at| if at % 2 == half { 0xff } else { 0 }).collect();
         for data in [testkit::Rng::new(1).bytes(LEN), alloc::vec![0xff; LEN], halves(0), halves(1)] {
-            let near_runs =
-                [1 << 16, 1 << 17, 1 << 18].map(|run| [run - 1, run, run + 1, run + 15, run + 16, run + 99]);
+            let near_runs = [1 << 10, 1 << 11, 1 << 13, 1 << 16, 1 << 17, 1 << 18]
+                .map(|run| [run - 1, run, run + 1, run + 15, run + 16, run + 99]);
             for (len, seed) in (0..300).chain(near_runs.concat()).zip([1, 0xfff0_fff0].into_iter().cycle()) {
-                let expected = by_definition(seed, &data[..len]);
-                for cpu in Cpu::available() {
-                    assert_eq!(adler32_on(cpu, seed, &data[..len]), expected, "{len} bytes on {cpu:?}");
+                // With nothing before the first cache line, and with the most.
+                for skip in [0, 1].map(|skip| data.as_ptr().addr().wrapping_neg() % 64 + skip) {
+                    let data = &data[skip..][..len];
+                    let expected = by_definition(seed, data);
+                    for cpu in Cpu::available() {
+                        assert_eq!(adler32_on(cpu, seed, data), expected, "{len} bytes on {cpu:?}");
+                    }
                 }
             }
         }
