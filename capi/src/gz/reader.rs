@@ -6,7 +6,7 @@ use core::ops::Range;
 use std::io::SeekFrom;
 
 use super::channel::{Channel, Failed};
-use super::source::Source;
+use super::source::{Owner, Source};
 use crate::Code;
 
 pub(super) struct Reader {
@@ -87,7 +87,7 @@ impl Reader {
     /// Makes some data ready, and returns whether there was any.
     fn fill(&mut self, channel: &mut Channel) -> Result<bool, Failed> {
         if self.unread.is_empty() {
-            self.unread = 0..self.source.produce(channel, &mut self.buffer)?;
+            self.unread = 0..self.source.produce(channel, &mut self.buffer, Owner::Library)?;
         }
         Ok(!self.unread.is_empty())
     }
@@ -108,7 +108,7 @@ impl Reader {
         while filled < target.len() {
             let rest = &mut target[filled..];
             let len = if self.unread.is_empty() && rest.len() >= self.buffer.len() {
-                self.source.produce(channel, rest).inspect(|&len| channel.position += len as i64)?
+                self.source.produce(channel, rest, Owner::Caller).inspect(|&len| channel.position += len as i64)?
             } else {
                 self.fill(channel)?;
                 let len = self.unread.len().min(rest.len());

@@ -22,6 +22,15 @@ enum Content {
     Member,
 }
 
+/// Whose memory the data goes to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Owner {
+    /// It may serve as scratch space, which makes decoding faster.
+    Library,
+    /// No byte past the data may change.
+    Caller,
+}
+
 #[derive(Default)]
 pub(super) struct Source {
     /// Empty until the first read.
@@ -59,13 +68,13 @@ impl Source {
     }
 
     /// Puts some data in `target`, which is not empty, and returns how much: 0 only at the end.
-    pub(super) fn produce(&mut self, channel: &mut Channel, target: &mut [u8]) -> Result<usize, Failed> {
+    pub(super) fn produce(&mut self, channel: &mut Channel, target: &mut [u8], owner: Owner) -> Result<usize, Failed> {
         loop {
             self.identify(channel)?;
             match self.content {
                 Content::Unknown => return Ok(0),
                 Content::Plain => return self.pass_through(channel, target),
-                Content::Member => match self.decode(channel, target)? {
+                Content::Member => match self.decode(channel, target, owner)? {
                     0 if self.content == Content::Unknown => {}
                     len => return Ok(len),
                 },
@@ -83,7 +92,7 @@ impl Source {
             match &mut self.decompressor {
                 Some(decompressor) => decompressor.reset(),
                 None => {
-                    let options = DecompressOptions::new(Format::Gzip).exact_output(true);
+                    let options = DecompressOptions::new(Format::Gzip);
                     self.decompressor =
                         Some(Decompressor::new_in(options, &Global).map_err(|_| channel.out_of_memory())?);
                 }
@@ -124,9 +133,10 @@ impl Source {
     }
 
     /// Decodes until `target` is full, or the member or the file ends.
-    fn decode(&mut self, channel: &mut Channel, target: &mut [u8]) -> Result<usize, Failed> {
+    fn decode(&mut self, channel: &mut Channel, target: &mut [u8], owner: Owner) -> Result<usize, Failed> {
         let mut len = 0;
         while let Some(decompressor) = &mut self.decompressor {
+            decompressor.set_exact_output(owner == Owner::Caller);
             let step = Step::take(decompressor, &self.input[self.unused.clone()], &mut target[len..], Pause::Never);
             self.unused.start += step.consumed;
             len += step.written;

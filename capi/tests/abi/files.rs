@@ -29,6 +29,19 @@ fn members_are_joined_and_whatever_follows_them_is_ignored() {
 }
 
 #[test]
+fn a_long_read_changes_no_byte_past_the_data() {
+    // Reading a little first leaves some of the data in the file's own buffer.
+    for (len, first_len) in [300, 20_000, 100_000].into_iter().flat_map(|len| [(len, 0), (len, 10)]) {
+        let data = text(len);
+        let path = Scratch::with(&member(&data));
+        let mut file = open(&path);
+        let first = file.read(first_len).unwrap();
+        let (count, room) = file.read_items(1, 200_000);
+        assert!([&first, &room[..count]].concat() == data && room[count..].iter().all(|&byte| byte == 0));
+    }
+}
+
+#[test]
 fn a_file_that_is_not_gzip_is_passed_through() {
     for contents in [&b""[..], &[0x1f], b"\x1fx", &text(50_000)] {
         let path = Scratch::with(contents);

@@ -90,6 +90,14 @@ impl Decompressor {
         self.options.keep_gzip_header = keep_gzip_header;
     }
 
+    /// Changes [`exact_output`](crate::DecompressOptions::exact_output). It is for the C library, which decodes into
+    /// its own buffer as well as its caller's.
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_exact_output(&mut self, exact_output: bool) {
+        self.options.exact_output = exact_output;
+    }
+
     /// Changes [`keep_final_output`](crate::DecompressOptions::keep_final_output).
     #[inline]
     pub fn set_keep_final_output(&mut self, keep_final_output: bool) {
