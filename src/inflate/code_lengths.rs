@@ -17,7 +17,7 @@ const MAX_SMALL_LEN: usize = 7;
 const SMALL_SLOTS: usize = 1 << MAX_SMALL_LEN;
 const MAX_RUN_BITS: u32 = MAX_SMALL_LEN as u32 + 7;
 const REPEAT_PREVIOUS: u8 = 16;
-const NO_PREVIOUS: u8 = u8::MAX;
+const MAX_LENS: usize = MAX_LITLEN_CODES + MAX_DISTANCE_CODES;
 
 /// A symbol of the small code: a run of equal lengths.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ pub(super) struct CodeLengths {
     /// The symbol that each value of the next bits starts with.
     small_table: [Run; SMALL_SLOTS],
     /// With room for a word at the last one.
-    lens: [u8; MAX_LITLEN_CODES + MAX_DISTANCE_CODES + 8],
+    lens: [u8; MAX_LENS + 8],
 }
 
 impl CodeLengths {
@@ -160,23 +160,28 @@ impl CodeLengths {
     /// the list starts as zeros.
     #[inline(always)]
     fn read_lengths(&mut self, reader: &mut BitReader) -> Result<(), Stop> {
-        let (total, mut done, mut input) = (self.litlen_count + self.distance_count, self.done, *reader);
-        let mut previous = done.checked_sub(1).map_or(NO_PREVIOUS, |last| self.lens[last]);
+        // The limit never applies, but it spares the checks of bounds.
+        let total = (self.litlen_count + self.distance_count).min(MAX_LENS);
+        let (mut done, mut input) = (self.done, *reader);
+        input.refill();
+        let first = self.small_table[input.held.bits as usize % SMALL_SLOTS];
+        if done == 0 && first.value == REPEAT_PREVIOUS {
+            *reader = input;
+            return reader.take_held(first.bits.into()).and(Err(Cause::BadRepeat.into()));
+        }
+        let mut previous = u64::from(self.lens[done.saturating_sub(1)]);
         let outcome = 'list: loop {
-            input.refill();
             for _ in 0..BitReader::BITS_AFTER_REFILL / MAX_RUN_BITS {
                 if done >= total {
                     break 'list if done == total { Ok(()) } else { Err(Cause::BadRepeat.into()) };
                 }
                 let run = &self.small_table[input.held.bits as usize % SMALL_SLOTS];
                 let Ok(bits) = input.take_held(run.bits.into()) else { break 'list Err(Stop::Input) };
-                previous = select_unpredictable(run.value == REPEAT_PREVIOUS, previous, run.value);
-                if previous == NO_PREVIOUS {
-                    break 'list Err(Cause::BadRepeat.into());
-                }
-                self.lens[done..][..8].copy_from_slice(&(u64::from(previous) * (u64::MAX / 255)).to_ne_bytes());
+                previous = select_unpredictable(run.value == REPEAT_PREVIOUS, previous, run.value.into());
+                self.lens[done..][..8].copy_from_slice(&(previous * (u64::MAX / 255)).to_ne_bytes());
                 done += usize::from(run.shortest) + (bits >> run.code_len) as usize;
             }
+            input.refill();
         };
         (self.done, *reader) = (done, input);
         outcome

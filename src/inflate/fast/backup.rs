@@ -6,18 +6,19 @@ use core::ops::Range;
 
 use hyflate_cpu::Cpu;
 
-use super::copy::{CHUNK_LEN, SLACK, chunk};
+use super::copy::SLACK;
 use crate::inflate::symbols::MAX_MATCH_LEN;
 use crate::inflate::table::MAX_STEP_LEN;
-use crate::inflate::tier::compiled_for;
 
 /// How much is saved at a time. Since each time costs a mispredicted branch, a long run takes two. More would crowd the
 /// first-level cache.
 const BATCH_LEN: usize = 1024;
+/// Batches start at a cache line, unless that is before the output.
+const LINE_LEN: usize = 64;
 const RING_LEN: usize = 4 * BATCH_LEN;
 /// How far one round of the loop may write: a step, a match, and what that spoils.
 const ROUND_LEN: usize = MAX_STEP_LEN + MAX_MATCH_LEN + SLACK;
-const _: () = assert!(ROUND_LEN + 2 * BATCH_LEN <= RING_LEN && BATCH_LEN.is_multiple_of(CHUNK_LEN));
+const _: () = assert!(ROUND_LEN + 2 * BATCH_LEN <= RING_LEN && BATCH_LEN.is_multiple_of(LINE_LEN));
 
 /// It serves one output slice.
 #[repr(C, align(64))]
@@ -39,12 +40,12 @@ impl Backup {
     /// Saves enough for a round from `written` on, and returns the last place from which one may start.
     #[inline(never)]
     pub(super) fn cover(&mut self, output: &[u8], written: usize) -> usize {
-        compiled_for(
-            self.cpu,
+        self.cpu.run(
             #[inline(always)]
-            move |_| {
+            move || {
                 if written >= self.saved.end {
-                    self.saved = written..written;
+                    let line_start = written.saturating_sub(output.as_ptr().addr().wrapping_add(written) % LINE_LEN);
+                    self.saved = line_start..line_start;
                 }
                 let ahead = if self.saved.len() < RING_LEN { ROUND_LEN } else { ROUND_LEN + BATCH_LEN };
                 while self.saved.end < output.len().min(written + ahead) {
@@ -63,9 +64,9 @@ impl Backup {
         unsafe {
             let target = self.ring.as_mut_ptr().cast::<u8>().add(place);
             match ahead.first_chunk::<BATCH_LEN>() {
-                Some(batch) => {
-                    (0..BATCH_LEN).step_by(CHUNK_LEN).for_each(|at| chunk(batch.as_ptr().add(at), target.add(at)))
-                }
+                Some(batch) => (0..BATCH_LEN)
+                    .step_by(LINE_LEN)
+                    .for_each(|at| batch.as_ptr().add(at).copy_to_nonoverlapping(target.add(at), LINE_LEN)),
                 None => ahead.as_ptr().copy_to_nonoverlapping(target, ahead.len()),
             }
         }

@@ -11,7 +11,7 @@ pub(super) const CHUNK_LEN: usize = 32;
 /// How far past its end a match may write, and how much can be read at its source however short it is.
 pub(super) const SLACK: usize = 2 * CHUNK_LEN;
 
-type Chunk<T> = MaybeUninit<[T; CHUNK_LEN]>;
+pub(super) type Chunk<T> = MaybeUninit<[T; CHUNK_LEN]>;
 
 /// Reads a chunk, and then writes it.
 ///
@@ -89,7 +89,7 @@ pub(super) fn prefetch<T>(target: *const T, lines: Range<usize>) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
     for line in lines {
         use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        const DISTANCE: usize = 3072;
+        const DISTANCE: usize = 4096;
         const LINE_SIZE: usize = 64;
 
         // SAFETY: a prefetch never faults.

@@ -1,29 +1,43 @@
 //! Matches that overlap their source, and so repeat it.
 //!
 //! Reading what has just been written in other pieces stalls the CPU. So a short period is made into a whole chunk
-//! once, and that is stamped along the match.
+//! once, and that is stamped along the match. A longer one is stamped a chunk at a time.
 
 use core::mem::MaybeUninit;
 
 use hyflate_cpu::Avx2;
 
-use super::copy::{CHUNK_LEN, chunk, prefetch};
+use super::copy::{CHUNK_LEN, Chunk, chunk, prefetch};
 use crate::inflate::bits::low_bits;
+
+/// From this many bytes back, a plain copy hardly waits for its own writes.
+const FAR_PERIOD: usize = 4 * CHUNK_LEN;
 
 /// Writes a match of `len` elements. It spoils fewer than [`super::copy::SLACK`] after them.
 ///
 /// # Safety
-/// `distance` is not 0, and the elements from `distance` before `target` to `len + SLACK` after it are in one buffer.
+/// `distance` is less than `len` and not 0. The elements from `distance` before `target` to `len + SLACK` after it are
+/// in one buffer.
 #[inline(always)]
 pub(super) unsafe fn repeat<T>(avx2: Option<Avx2>, target: *mut T, len: usize, distance: usize) {
     let (target, size, period) = (target.cast::<u8>(), len * size_of::<T>(), distance * size_of::<T>());
     prefetch(target, 1..4);
     // SAFETY: each write starts before `size`, and is at most `SLACK` long. Each read is of what comes before its write.
     unsafe {
-        if period >= CHUNK_LEN {
+        if period >= FAR_PERIOD {
             let mut done = 0;
             while done < size {
                 chunk(target.add(done).sub(period), target.add(done));
+                done += CHUNK_LEN;
+            }
+            return;
+        }
+        if period >= CHUNK_LEN {
+            let mut done = 0;
+            while done < period {
+                // The last chunk ends with the period.
+                let at = done.min(period - CHUNK_LEN);
+                stamp(target.add(at), size - at, target.add(at).sub(period).cast::<Chunk<u8>>().read(), period);
                 done += CHUNK_LEN;
             }
             return;

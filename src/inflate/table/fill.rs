@@ -171,7 +171,7 @@ impl Filler<'_> {
 
     #[inline(always)]
     const fn set(&mut self, slot: usize, entry: Entry) {
-        self.entries[slot] = entry;
+        self.entries[slot % SLOTS] = entry;
     }
 }
 
