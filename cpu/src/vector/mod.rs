@@ -265,9 +265,12 @@ pub trait Isa: Copy {
             #[inline(always)]
             |multiplier| self.splat(multiplier),
         );
-        for (block, to) in to.as_chunks_mut::<BLOCK_LEN>().0.iter_mut().enumerate() {
-            let (bytes, mut at) = (&bytes[block * BLOCK_LEN..][..BLOCK_LEN + 4 * WORDS + WINDOWS_READ], 0);
-            while at < BLOCK_LEN {
+        /// Longer steps are no faster, and take much code.
+        const STEP: usize = BLOCK_LEN / 2;
+        // If the compiler knew how few steps there are, it would unroll them all.
+        for (step, to) in core::hint::black_box(to).as_chunks_mut::<STEP>().0.iter_mut().enumerate() {
+            let (bytes, mut at) = (&bytes[step * STEP..][..STEP + 4 * WORDS + WINDOWS_READ], 0);
+            while at < STEP {
                 let (mut sum, mut word) = (self.windows(memory::array_at(bytes, at)) * multipliers[0], 1);
                 while word < WORDS {
                     sum = sum + self.windows(memory::array_at(bytes, at + 4 * word)) * multipliers[word];

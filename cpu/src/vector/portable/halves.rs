@@ -10,7 +10,7 @@ const BATCH_LEN: usize = 256;
 /// The bytes of the longest key.
 const MARGIN: usize = 16;
 
-/// [`Isa::sums_of_products`](crate::vector::Isa::sums_of_products) for a `shift` of at least 16.
+/// [`Isa::sums_of_products`](crate::vector::Isa::sums_of_products), in passes over halves.
 #[inline(never)]
 pub(super) fn sums_of_products(bytes: &[u8], multipliers: &[u32], shift: u32, to: &mut [u32]) {
     let (mut halves, mut low_sums, mut high_sums) = ([0u16; BATCH_LEN + MARGIN], [0; BATCH_LEN], [0; BATCH_LEN]);
@@ -33,7 +33,9 @@ pub(super) fn sums_of_products(bytes: &[u8], multipliers: &[u32], shift: u32, to
                 *high_sum = high.wrapping_add(*high_sum).wrapping_add((*low_sum < low).into());
             }
         }
-        to.iter_mut().zip(&high_sums).for_each(|(to, &sum)| *to = u32::from(sum) >> (shift % u16::BITS));
+        for (to, (&low, &high)) in to.iter_mut().zip(low_sums.iter().zip(&high_sums)) {
+            *to = (u32::from(high) << 16 | u32::from(low)) >> shift;
+        }
     }
 }
 

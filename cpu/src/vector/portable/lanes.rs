@@ -239,7 +239,7 @@ impl Isa for Portable {
     fn sums_of_products<const WORDS: usize>(self, bytes: &[u8], multipliers: [u32; WORDS], shift: u32, to: &mut [u32]) {
         let (blocks, _) = to.as_chunks_mut::<BLOCK_LEN>();
         assert!(bytes.len() >= blocks.len() * BLOCK_LEN + 4 * WORDS);
-        if cfg!(all(target_feature = "sse2", not(unoptimised))) && shift >= u16::BITS {
+        if cfg!(all(target_feature = "sse2", not(unoptimised))) {
             return halves::sums_of_products(bytes, &multipliers, shift, blocks.as_flattened_mut());
         }
         for (group, to) in blocks.as_flattened_mut().as_chunks_mut::<4>().0.iter_mut().enumerate() {
