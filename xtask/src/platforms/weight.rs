@@ -46,8 +46,13 @@ fn seconds_to_build(dependency: &str) -> Result<f64> {
 }
 
 pub fn time_build(verdicts: &mut Verdicts) -> Result<()> {
-    let (before, ours, after) = (seconds_to_build(ZLIB_RS)?, seconds_to_build(&hyflate())?, seconds_to_build(ZLIB_RS)?);
-    let theirs = before.min(after);
+    /// They take turns, and each keeps its best round. On a virtual machine the first may take twice as long.
+    const ROUNDS: usize = 3;
+    let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
+    for _ in 0..ROUNDS {
+        ours = ours.min(seconds_to_build(&hyflate())?);
+        theirs = theirs.min(seconds_to_build(ZLIB_RS)?);
+    }
     verdicts.at_most(&format!("release build, {ours:.1} s over zlib-rs's {theirs:.1} s"), ours / theirs, 2.0);
     Ok(())
 }
