@@ -52,7 +52,7 @@ impl Situation {
 /// Whether everything matches in many places, so that all the gain lies in choosing well. That shows in hardly any
 /// literals, or in long matches among few letters.
 pub(super) fn is_crowded(figures: Figures, key_len: u8) -> bool {
-    const MATCHES_PER_LITERAL: u32 = 12;
+    const MATCHES_PER_LITERAL: u32 = 4;
     figures.literals * MATCHES_PER_LITERAL < figures.matches
         || (key_len >= LONG_KEY_LEN && figures.matches * 24 < figures.len && figures.literals * 8 < figures.len)
 }

@@ -59,7 +59,7 @@ impl Depth {
         let wanted = 4 * wanted / (8 + self.get().clamp(4, 8) as u32);
         // Where walks are far apart, depth takes little time.
         let wanted = if len >= RARE_WALKS * walks as usize { wanted / 4 } else { wanted };
-        let factor = (16 * ONE + seen).saturating_sub(wanted).clamp(12 * ONE, 24 * ONE);
+        let factor = (16 * ONE + seen).saturating_sub(wanted).clamp(14 * ONE, 24 * ONE);
         let most = (len * usize::from(effort.pace) / (16 * walks as usize)).min(effort.max_depth.into()) as u32 * ONE;
         // A few close walks are no reason to give up much.
         let most = most.max(self.scaled - self.scaled * walks.min(256) / 384);
