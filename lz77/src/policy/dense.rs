@@ -57,11 +57,18 @@ fn useful_table_count(usual_count: usize, situation: &Situation, figures: Figure
     match () {
         _ if usual_count == 0 => 0,
         _ if 3 * literals > len || (is_young && situation.depth < DEEP) => usize::from(usual_count > 1),
+        _ if usual_count == 1 && is_records(situation, figures) => 0,
         _ if is_young && situation.depth >= VERY_DEEP => MAX_TABLES,
         _ if 6 * literals > len => 1,
         _ if 2 * literals < matches => MAX_TABLES,
         _ => usual_count,
     }
+}
+
+/// Whether random bytes stand between fields that repeat, as in a table of symbols or of cells. No candidate goes
+/// past such a byte, and one that has the key mostly has the whole field.
+fn is_records(situation: &Situation, Figures { literals, matches, short_shares: [_, fours], .. }: Figures) -> bool {
+    situation.entropy >= 7 * ONE_BIT && fours < 4 && 2 * literals >= matches
 }
 
 /// Whether the data may be literals only because its prices have come to refuse matches. See [`Choice::SecondOpinion`].

@@ -73,6 +73,22 @@ fn data_between_the_two_keeps_its_parser() {
 }
 
 #[test]
+fn literals_that_have_candidates_by_chance_are_parsed_densely() {
+    let base64 = Situation { entropy: 6 * ONE_BIT - 1, ..text(7500, 120) };
+    let is_dense = |key_len| dense::suits(&EFFORT, &base64, base64.figures.unwrap(), key_len, false);
+    assert!(is_dense(3) && !is_dense(4));
+}
+
+#[test]
+fn crowded_data_is_skimmed_thoroughly_with_longer_keys() {
+    let settings = |situation| match plan(&Effort { skims: true, ..EFFORT }, &situation, None).parser {
+        Parser::Skim(settings) => (settings.is_thorough, settings.key_len),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!((settings(log()), settings(text(5, 160))), ((false, 5), (true, 6)));
+}
+
+#[test]
 fn messages_and_prose_without_memory_get_the_precise_search() {
     let message = Situation { len: 200, message_len: Some(200), ..log() };
     for situation in [message, Situation { allows_dense: false, ..prose() }] {
