@@ -28,7 +28,7 @@ pub fn adler32_combine(first: u32, second: u32, second_len: u64) -> u32 {
 /// assert_eq!(crc32_combine(crc32(0, b"hy"), crc32(0, b"flate"), 5), crc32(0, b"hyflate"));
 /// ```
 pub fn crc32_combine(first: u32, second: u32, second_len: u64) -> u32 {
-    multiply(first, power(ONE >> 8, second_len)) ^ second
+    multiply(first, x_to_the_bytes(second_len)) ^ second
 }
 
 /// The product of two polynomials, modulo the CRC's.
@@ -42,8 +42,9 @@ const fn multiply(mut a: u32, mut b: u32) -> u32 {
     product
 }
 
-const fn power(mut base: u32, mut exponent: u64) -> u32 {
-    let mut result = ONE;
+/// x^8 to the power of `exponent`: the factor by which that many later bytes multiply a CRC.
+pub(super) const fn x_to_the_bytes(mut exponent: u64) -> u32 {
+    let (mut result, mut base) = (ONE, ONE >> 8);
     while exponent != 0 {
         if exponent & 1 == 1 {
             result = multiply(result, base);

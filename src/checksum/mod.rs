@@ -7,6 +7,8 @@ mod adler_avx512;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod adler_neon;
 mod combine;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod crc_short;
 
 pub use combine::{adler32_combine, crc32_combine};
 
@@ -70,7 +72,23 @@ fn adler32_anywhere(seed: u32, data: &[u8]) -> u32 {
 }
 
 /// Continues the CRC-32 `seed` over `data`. The checksum of no data is 0.
+#[inline]
 pub fn crc32(seed: u32, data: &[u8]) -> u32 {
+    crc32_on(Cpu::detect(), seed, data)
+}
+
+#[inline]
+#[allow(unused_variables, reason = "not every architecture has a choice")]
+fn crc32_on(cpu: Cpu, seed: u32, data: &[u8]) -> u32 {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let (true, Some(avx2)) = (crc_short::LENS.contains(&data.len()), cpu.avx2()) {
+        return crc_short::crc32(avx2, seed, data);
+    }
+    crc32_anywhere(seed, data)
+}
+
+#[inline(never)]
+fn crc32_anywhere(seed: u32, data: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(seed);
     hasher.update(data);
     hasher.finalize()
@@ -94,7 +112,7 @@ impl Checksum {
         match self.format {
             Format::Raw => {}
             Format::Zlib => self.value = adler32_on(self.cpu, self.value, data),
-            Format::Gzip => self.value = crc32(self.value, data),
+            Format::Gzip => self.value = crc32_on(self.cpu, self.value, data),
         }
     }
 
@@ -113,6 +131,17 @@ mod tests {
             (sum, (total + sum) % ADLER_MODULUS)
         });
         total << 16 | sum
+    }
+
+    #[test]
+    fn every_tier_gives_the_same_crc32_of_a_few_words() {
+        let mut rng = testkit::Rng::new(1);
+        for len in (0..80).cycle().take(4000) {
+            let (seed, data) = (crc32_anywhere(0, &rng.bytes(4)), rng.bytes(len));
+            for cpu in Cpu::available() {
+                assert_eq!(crc32_on(cpu, seed, &data), crc32_anywhere(seed, &data), "{len} bytes on {cpu:?}");
+            }
+        }
     }
 
     #[test]
