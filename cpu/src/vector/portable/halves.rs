@@ -33,6 +33,10 @@ pub(super) fn sums_of_products(bytes: &[u8], multipliers: &[u32], shift: u32, to
                 *high_sum = high.wrapping_add(*high_sum).wrapping_add((*low_sum < low).into());
             }
         }
+        if shift >= u16::BITS {
+            to.iter_mut().zip(&high_sums).for_each(|(to, &high)| *to = (high >> (shift % u16::BITS)).into());
+            continue;
+        }
         for (to, (&low, &high)) in to.iter_mut().zip(low_sums.iter().zip(&high_sums)) {
             *to = (u32::from(high) << 16 | u32::from(low)) >> shift;
         }
