@@ -6,8 +6,9 @@ use core::marker::PhantomData;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 use super::register::Register;
+use crate::vector::isa::lanes_of;
 use crate::vector::memory::{read, write};
-use crate::vector::{Isa, MAX_LANES, Vector, WINDOWS_READ, lanes_of};
+use crate::vector::{Isa, MAX_LANES, Vector, WINDOWS_READ};
 
 pub(super) const LANES: usize = 8;
 
