@@ -10,6 +10,7 @@ mod limits;
 #[cfg(unix)]
 mod names;
 mod nothing_lost;
+mod outcome;
 mod random_access;
 mod sandbox;
 mod streams;

@@ -10,22 +10,12 @@ use flate2::{Compression, GzBuilder};
 use tempfile::TempDir;
 use testkit::{Rng, Shape};
 
+use crate::outcome::{Outcome, PROGRAM};
 #[cfg(windows)]
 use crate::windows::shell::Shell;
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_hyflate");
-
 pub struct Sandbox {
     root: TempDir,
-}
-
-/// How a command ended.
-#[derive(Debug)]
-pub struct Outcome {
-    /// As the shell gives it: 128 and the number for a signal.
-    pub status: i32,
-    pub stdout: Vec<u8>,
-    pub stderr: String,
 }
 
 impl Sandbox {

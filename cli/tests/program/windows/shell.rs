@@ -10,7 +10,7 @@ use std::os::windows::io::OwnedHandle;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::sandbox::{Outcome, PROGRAM};
+use crate::outcome::{Outcome, PROGRAM};
 
 /// Where this build of the program is under `name`. That is in no scratch folder, since no name of a running program
 /// can be removed.

@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 
 use testkit::Rng;
 
-use crate::sandbox::{PROGRAM, Sandbox, gunzip, gzip};
+use crate::outcome::PROGRAM;
+use crate::sandbox::{Sandbox, gunzip, gzip};
 
 /// Runs a line in cmd, with `%H%` for the program. It must succeed without a message.
 #[track_caller]
