@@ -4,23 +4,17 @@ use super::situation::{MESSAGE_LEN, SHORT_MESSAGE_LEN, Situation, is_crowded, is
 use crate::effort::{Precision, Sparse};
 use crate::prices::Figures;
 
-/// The greatest effort for a message that has no history. More only makes other choices, not better ones.
+/// For a message that has no history, at every level. Its chains are so short that less effort saves little time, and
+/// more makes other choices, not better ones.
 const LONE_MESSAGE: Sparse =
-    Sparse { min_depth: 2, max_depth: 40, first_depth: 12, late_wins: 20, pace: 18, precision: Precision::Always };
+    Sparse { min_depth: 2, max_depth: 40, first_depth: 20, late_wins: 20, pace: 36, precision: Precision::Never };
 
 /// The level's sparse parser, fitted to the data.
 pub(super) fn fit(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse {
     /// Up to this spacing, the level's pace leaves a flat picture too little depth.
     const CLOSE: u32 = 24;
     if let Some(len @ ..MESSAGE_LEN) = situation.message_len {
-        return match situation.history {
-            0 if effort.first_depth >= LONE_MESSAGE.first_depth => for_message(LONE_MESSAGE, len),
-            // Its chains are so short that the precise search would gain a tenth of a percent.
-            0 if len >= SHORT_MESSAGE_LEN => {
-                Sparse { first_depth: effort.first_depth / 2, precision: Precision::Never, ..effort }
-            }
-            _ => for_message(effort, len),
-        };
+        return if situation.history == 0 { LONE_MESSAGE } else { for_message(effort, len) };
     }
     let Sparse { late_wins, pace, .. } = effort;
     match situation.figures {
