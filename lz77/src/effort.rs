@@ -55,7 +55,7 @@ pub struct Sparse {
 /// When the sparse parser weighs its candidates by their real prices, which takes half as long again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
-    /// Only on messages that are very short or have a history.
+    /// Only on messages that have a history.
     Never,
     /// Also where nearly everything matches.
     IfCrowded,

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 use hyflate_cpu::Cpu;
+use hyflate_cpu::vector::run_basic;
 use hyflate_huffman::{canonical, hybrid};
 use hyflate_lz77::Histogram;
 use hyflate_lz77::token::{DISTANCE_SLOTS, LITLEN_SLOTS};
@@ -52,10 +53,33 @@ impl Lengths {
         }
     }
 
+    /// The same, but the rarest symbols all get about one weight. Their lengths are then alike, which saves more bits
+    /// in the header than it costs in the tokens.
+    pub(super) fn with_cheap_header(cpu: Cpu, builder: Builder, histogram: &Histogram) -> Self {
+        let mut weights = Histogram::EMPTY;
+        run_basic(
+            cpu,
+            #[inline(always)]
+            || {
+                weigh(&histogram.litlen, 5, &mut weights.litlen);
+                weigh(&histogram.distance, 4, &mut weights.distance);
+            },
+        );
+        Self::for_histogram(cpu, builder, &weights)
+    }
+
     /// The bits of the codewords of the symbols in `histogram`.
     #[inline(always)]
     pub(super) fn cost(&self, histogram: &Histogram) -> u32 {
         histogram.codeword_bits(&self.litlen, &self.distance)
+    }
+}
+
+/// Gives each symbol that occurs twice its count as its weight, but no less than `least`.
+#[inline(always)]
+fn weigh(counts: &[u32], least: u32, weights: &mut [u32]) {
+    for (weight, &count) in weights.iter_mut().zip(counts) {
+        *weight = if count == 0 { 0 } else { (2 * count).max(least) };
     }
 }
 

@@ -296,7 +296,7 @@ impl Planner {
         let block = Block { span: start..end, in_window, tokens, histogram, dynamic: None, then };
         let is_worth_a_try = self.dynamic_codes && (token_count > 512 || may_beat_fixed_codes(self.cpu, histogram));
         if is_worth_a_try {
-            let lengths = Lengths::for_histogram(self.cpu, self.builder, histogram);
+            let lengths = Lengths::with_cheap_header(self.cpu, self.builder, histogram);
             let header = Header::new(self.cpu, self.builder, &lengths);
             writer.submit(Block { dynamic: Some((&lengths, &header)), ..block });
         } else {

@@ -53,7 +53,8 @@ fn a_block_of_one_literal_is_complete() {
 
 #[test]
 fn fibonacci_counts_are_limited_to_15_bits() {
-    let (mut input, mut counts, mut rng) = (Vec::new(), (1, 2), Rng::new(1));
+    // Rarer symbols would be given one weight.
+    let (mut input, mut counts, mut rng) = (Vec::new(), (3, 6), Rng::new(1));
     for byte in 0..18 {
         input.resize(input.len() + counts.0, byte);
         counts = (counts.1, counts.0 + counts.1);
@@ -63,7 +64,8 @@ fn fibonacci_counts_are_limited_to_15_bits() {
     }
     for (level, tier) in levels([1, 6, 9, 10]).zip(TIERS.into_iter().cycle()) {
         let stream = Script::new(raw(level).strategy(Strategy::HuffmanOnly).max_tier(tier), &input[..]).check();
-        assert!(headers(&stream).iter().any(|header| header.litlen.iter().any(|&len| len >= 13)));
+        let longest = headers(&stream).iter().flat_map(|header| &header.litlen).copied().max();
+        assert!(longest >= Some(if level <= Level::BEST { 15 } else { 13 }), "level {level}: {longest:?}");
     }
 }
 
@@ -83,6 +85,17 @@ fn rare_long_far_matches_in_a_row() {
             assert!(stream.matches().any(|(len, distance)| len > 130 && distance > 16_384), "level {level}");
         }
     }
+}
+
+#[test]
+fn symbols_that_occur_once_or_twice_get_lengths_that_run() {
+    let mut input: Vec<u8> = (0..=255).chain((0..=255).step_by(3)).collect();
+    input.resize(2000, 0);
+    let stream = Script::new(raw(Level::DEFAULT).strategy(Strategy::HuffmanOnly), input).check();
+    let lengths = &headers(&stream)[0].litlen[1..256];
+    let shortest = *lengths.iter().min().unwrap();
+    let changes = lengths.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    assert!(changes <= 1 && lengths.iter().all(|&len| len <= shortest + 1), "{lengths:?}");
 }
 
 #[test]

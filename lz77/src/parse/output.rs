@@ -63,6 +63,7 @@ impl<'a, S: Isa> Output<'a, S> {
     /// There must be that many more bytes, and room for that many tokens.
     #[inline(always)]
     pub(crate) unsafe fn put_few_literals(&mut self, end: usize) {
+        const { assert!(FEW_LITERALS.is_multiple_of(S::LANES)) };
         debug_assert!(end - self.covered <= FEW_LITERALS && self.count + FEW_LITERALS <= self.tokens.len());
         let isa = self.isa;
         // SAFETY: the caller vouches for both.
