@@ -24,7 +24,8 @@ pub(super) struct Window {
 }
 
 /// The window as the fast loop reads it. The byte that is `back` from the end, if it is held, is at
-/// `(head - back) & mask`. [`PADDING`] bytes can be read from any place up to `mask`.
+/// `(head - back) & mask`. [`PADDING`] bytes can be read from any place up to `mask`, and so can any match that the
+/// window holds, by [`MAX_REPEATED`].
 pub(super) struct Ring<'a> {
     pub bytes: &'a [u8],
     pub head: usize,

@@ -10,7 +10,6 @@ impl Decompressor {
     /// the history. A literal is stored as its value, and a match copies whatever elements it finds.
     ///
     /// The decompressor's own history must be empty, and stays so. Only past the first 32,768 elements is it fast.
-    #[allow(dead_code, reason = "its caller is yet to come")]
     pub(crate) fn decompress_wide(
         &mut self,
         input: &[u8],

@@ -19,7 +19,7 @@ pub(super) trait History: Copy {
     /// unless it is in the output.
     fn for_step<T>(self, address: *const T, literals: usize, len: usize) -> Option<*const T>;
 
-    /// The same for any match.
+    /// The same for any match. Its `len` bytes can be read too.
     fn for_match<T>(self, address: *const T, len: usize) -> Option<*const T>;
 }
 

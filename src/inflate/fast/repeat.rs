@@ -22,7 +22,7 @@ const FAR_PERIOD: usize = 4 * CHUNK_LEN;
 pub(super) unsafe fn repeat<T>(avx2: Option<Avx2>, target: *mut T, len: usize, distance: usize) {
     let (target, size, period) = (target.cast::<u8>(), len * size_of::<T>(), distance * size_of::<T>());
     prefetch(target, 1..4);
-    // SAFETY: each write starts before `size`, and is at most `SLACK` long. Each read is of what comes before its write.
+    // SAFETY: each write ends at most `SLACK` bytes after `size`. Each read is of what comes before its write.
     unsafe {
         if period >= FAR_PERIOD {
             let mut done = 0;
@@ -87,7 +87,7 @@ unsafe fn shuffled(_: Avx2, source: *const u8, period: usize) -> core::arch::x86
 unsafe fn by_words(target: *mut u8, size: usize, period: usize) {
     type Words = MaybeUninit<[u64; CHUNK_LEN / 8]>;
 
-    // SAFETY: each write starts before `size`, and is at most `SLACK` long.
+    // SAFETY: each write ends at most `SLACK` bytes after `size`.
     unsafe {
         let (source, Period { spread, in_word, in_chunk }) = (target.sub(period), PERIODS[period % CHUNK_LEN]);
         if period >= 8 {

@@ -15,7 +15,7 @@ use super::history::History;
 use super::repeat::repeat;
 use crate::inflate::bits::{BitReader, Held};
 use crate::inflate::output::{Element, Output};
-use crate::inflate::symbols::MAX_CODE_LEN;
+use crate::inflate::symbols::{MAX_CODE_LEN, MAX_MATCH_LEN};
 use crate::inflate::table::{Entry, MAX_LITLEN_BITS, MAX_STEP_LEN, SPENT_BITS, Tables};
 use crate::inflate::tier::compiled_for;
 use crate::inflate::window::PADDING;
@@ -80,7 +80,9 @@ pub(super) fn run<T: Element, H: History>(
     output: &mut Output<T>,
     mut backup: Option<&mut Backup>,
 ) -> Halt {
-    let (input, len) = (reader.input, output.elements.len());
+    // The address at which a match would end must not wrap around, as it could at the very top of wasm's memory.
+    let addressable_len = (usize::MAX - output.elements.as_ptr().addr()) / size_of::<T>();
+    let (input, len) = (reader.input, output.elements.len().min(addressable_len.saturating_sub(MAX_MATCH_LEN)));
     if input.len() - reader.taken < INPUT_MARGIN {
         return Halt::Input;
     }
