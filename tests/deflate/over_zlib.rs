@@ -152,6 +152,13 @@ fn long_periods_of_few_letters() {
 }
 
 #[test]
+fn a_period_of_two_letters_between_other_data() {
+    let parts = "json keys=35 indent=1 missing=1 period period=424 every=25708 flaw=2 \
+                 json keys=9 key_len=29 values=2 indent=8 missing=1";
+    check(&["level=6"], &format!("len=89842 seed=7724 stretch=33976 {parts}"));
+}
+
+#[test]
 fn long_periods_of_few_bytes_that_look_binary() {
     check(&["level=1", "level=6", "level=9"], "len=200000 seed=5299 period period=6767 letters=9 every=67047 flaw=1");
     let mixed = "len=45359 seed=6575 stretch=651 table columns=51 period period=655 letters=5 every=10228 flaw=2";
