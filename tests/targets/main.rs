@@ -49,5 +49,6 @@ fn print_random_scripts() {
 
 fn print_digest(number: usize, script: &Script) {
     let (level, stream) = (script.options.level.get(), script.run(Calls::whole()).stream);
-    println!("level {level}, script {number}: {} bytes, {:08x}", stream.len(), adler32(1, &stream));
+    let (input, output) = (adler32(1, &script.input), adler32(1, &stream));
+    println!("level {level}, script {number}, input {input:08x}: {} bytes, {output:08x}", stream.len());
 }

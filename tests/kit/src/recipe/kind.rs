@@ -76,7 +76,8 @@ impl Pool {
 
     /// The generator that spells item `number`.
     pub(super) fn item(self, number: usize) -> Rng {
-        Rng::new(Rng::new(self.0 ^ number as u64).next_u64())
+        // Some numbers count down from `usize::MAX`, and must give the same item on a machine of 32 bits.
+        Rng::new(Rng::new(self.0 ^ number.cast_signed() as u64).next_u64())
     }
 
     /// A word of about `len` letters.
