@@ -10,7 +10,7 @@ use flate2::{Compression, GzBuilder};
 use tempfile::TempDir;
 use testkit::{Rng, Shape};
 
-use crate::outcome::{Outcome, PROGRAM};
+use crate::outcome::Outcome;
 #[cfg(windows)]
 use crate::windows::shell::Shell;
 
@@ -37,7 +37,7 @@ impl Sandbox {
         }
         for name in names {
             #[cfg(unix)]
-            std::os::unix::fs::symlink(PROGRAM, root.path().join("bin").join(name)).unwrap();
+            std::os::unix::fs::symlink(crate::outcome::PROGRAM, root.path().join("bin").join(name)).unwrap();
             #[cfg(windows)]
             Shell::install(name);
         }
