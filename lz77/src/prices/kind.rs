@@ -7,7 +7,7 @@ pub(super) const SAMPLE_LEN: usize = 512;
 
 /// The counts of some of `bytes`, and their sum. The steps between them are irregular, so that they do not keep to one
 /// field of a record.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn sample(bytes: &[u8]) -> ([u32; 288], u32) {
     /// The golden ratio's fraction, in 16 bits.
     const STEP: u16 = 40_503;
@@ -37,7 +37,7 @@ pub(super) fn letter_count(counts: &[u32]) -> u32 {
 }
 
 /// Text uses hardly any control characters, nor the bytes that UTF-8 leaves out. Binary data uses many.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn looks_binary(byte_counts: &[u32]) -> bool {
     const TEXT_CONTROLS: u32 = 3;
     letter_count(&byte_counts[..9]) + letter_count(&byte_counts[14..32]) + letter_count(&byte_counts[0xf5..0x100])
@@ -45,7 +45,7 @@ pub(super) fn looks_binary(byte_counts: &[u32]) -> bool {
 }
 
 /// Whether the bytes that continue a character are an eighth of the literals, and most characters have three.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn has_wide_characters(byte_counts: &[u32]) -> bool {
     let sum = |counts: &[u32]| counts.iter().sum::<u32>();
     let (all, continuing, starting) =

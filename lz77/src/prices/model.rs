@@ -148,26 +148,15 @@ impl Model {
 }
 
 /// Prices for `bytes` that favour matches, and owe nothing to earlier tokens.
-#[inline(never)]
 pub(crate) fn guess(cpu: Cpu, bytes: &[u8]) -> Prices {
-    run_basic(
-        cpu,
-        #[inline(always)]
-        || Prices::guess(bytes),
-    )
+    Prices::guess(cpu, bytes)
 }
 
 #[inline(never)]
 fn learn(cpu: Cpu, counts: &Histogram, len: u32, next_bytes: &[u8]) -> Prices {
-    run_basic(
-        cpu,
-        #[inline(always)]
-        || {
-            let mut prices = Prices::learn(counts, len);
-            prices.check_kind(counts, next_bytes);
-            prices
-        },
-    )
+    let mut prices = Prices::learn(cpu, counts, len);
+    prices.check_kind(cpu, counts, next_bytes);
+    prices
 }
 
 /// What each of the `len` bytes that `tokens` cover would cost, under ideal codes for those.

@@ -4,13 +4,15 @@
 
 use core::array::from_fn;
 
+use hyflate_cpu::Cpu;
+
 use super::kind::{SAMPLE_LEN, has_wide_characters, letter_count, looks_binary, sample};
 use crate::Histogram;
 use crate::histogram::{LOG_FRACTION_BITS, log2};
 use crate::token::{
     DISTANCE_EXTRA_BITS, END_OF_BLOCK, LENGTH_EXTRA_BITS, MAX_MATCH, MIN_MATCH, distance_symbol, length_symbol,
 };
-use crate::vector::{Isa, Vector};
+use crate::vector::{Isa, Vector, run_basic};
 
 /// Prices are in eighths of a bit.
 pub(crate) const ONE_BIT: u32 = 8;
@@ -142,20 +144,20 @@ impl Prices {
     }
 
     /// A guess for the start of a stream, from a sample of its bytes.
-    #[inline(always)]
-    pub(super) fn guess(bytes: &[u8]) -> Self {
+    #[inline(never)]
+    pub(super) fn guess(cpu: Cpu, bytes: &[u8]) -> Self {
         /// What the symbol of a length, or of a distance, typically costs.
         const SYMBOL_PRICE: u8 = 4 * ONE_BIT as u8;
         let (counts, total) = sample(bytes);
         // It takes some of a bit to say that a token is a literal at all.
-        let mut litlen = symbol_prices(&counts, total + total / 2);
+        let mut litlen = symbol_prices(cpu, &counts, total + total / 2);
         litlen[END_OF_BLOCK..].fill(SYMBOL_PRICE);
         // Prices follow the parse, so one that starts by refusing the matches of common bytes would go on refusing them.
-        let mean_literal = mean(&counts, &litlen).max(SYMBOL_PRICE.into());
+        let mean_literal = mean(cpu, &counts, &litlen).max(SYMBOL_PRICE.into());
         litlen[..END_OF_BLOCK].iter_mut().for_each(|price| *price = (*price).max(mean_literal as u8));
         let prices = Self::new(&litlen, &[SYMBOL_PRICE; 32], mean_literal, 0);
         Self {
-            entropy: even_entropy(&counts),
+            entropy: even_entropy(cpu, &counts),
             looks_binary: looks_binary(&counts),
             has_wide_characters: has_wide_characters(&counts),
             ..prices
@@ -164,33 +166,35 @@ impl Prices {
 
     /// Takes the kind of data from a sample of `bytes`, if the literals in `counts` may mislead. Where nearly all
     /// matches, they are too few to tell, or only the few values that a counter takes.
-    #[inline(always)]
-    pub(super) fn check_kind(&mut self, counts: &Histogram, bytes: &[u8]) {
+    pub(super) fn check_kind(&mut self, cpu: Cpu, counts: &Histogram, bytes: &[u8]) {
         const ENOUGH_LITERALS: u32 = 128;
         const LOW_ENTROPY: u32 = 4 * ONE_BIT;
         /// The literals of a few letters may be this much cheaper than the bytes that they are left of.
         const SLACK: u32 = 3 * ONE_BIT / 2;
-        let are_few = counts.litlen[..END_OF_BLOCK].iter().sum::<u32>() < ENOUGH_LITERALS;
+        let are_few = sum(cpu, &counts.litlen[..END_OF_BLOCK]) < ENOUGH_LITERALS;
         if (are_few || self.entropy < LOW_ENTROPY) && bytes.len() >= SAMPLE_LEN {
             let (sampled, total) = sample(bytes);
             self.entropy = match are_few {
-                true => even_entropy(&sampled).max(even_entropy(&counts.litlen[..END_OF_BLOCK])),
-                false => self.entropy.max(mean(&sampled, &symbol_prices(&sampled, total)).saturating_sub(SLACK)),
+                true => even_entropy(cpu, &sampled).max(even_entropy(cpu, &counts.litlen[..END_OF_BLOCK])),
+                false => {
+                    self.entropy.max(mean(cpu, &sampled, &symbol_prices(cpu, &sampled, total)).saturating_sub(SLACK))
+                }
             };
             self.looks_binary |= looks_binary(&sampled);
         }
     }
 
     /// The prices under ideal codes for `counts`, whose tokens cover `len` bytes.
-    #[inline(always)]
-    pub(super) fn learn(counts: &Histogram, len: u32) -> Self {
+    pub(super) fn learn(cpu: Cpu, counts: &Histogram, len: u32) -> Self {
         let literal_counts = &counts.litlen[..END_OF_BLOCK];
-        let (literals, matches): (u32, u32) = (literal_counts.iter().sum(), counts.distance.iter().sum());
-        let mut litlen = symbol_prices(&counts.litlen, literals + matches);
-        let distance = symbol_prices(&counts.distance, matches);
-        let total = counts.codeword_bits(&litlen, &distance) + counts.extra_bits() * ONE_BIT;
+        let (literals, matches) = (sum(cpu, literal_counts), sum(cpu, &counts.distance));
+        let mut litlen = symbol_prices(cpu, &counts.litlen, literals + matches);
+        let distance = symbol_prices(cpu, &counts.distance, matches);
+        let total = total_price(cpu, &counts.litlen, &litlen)
+            + total_price(cpu, &counts.distance, &distance)
+            + counts.extra_bits() * ONE_BIT;
         let mean_byte = ((total << MEAN_BYTE_SHIFT) / len.max(1)).min((8 * ONE_BIT) << MEAN_BYTE_SHIFT);
-        let mean_literal = mean(literal_counts, &litlen);
+        let mean_literal = mean(cpu, literal_counts, &litlen);
         // What it costs to say that a token is a literal at all.
         let choice = (log2(literals + matches + 1) - log2(literals + 1)) >> LOG_SHIFT;
         let entropy = mean_literal.saturating_sub(choice).max(ONE_BIT);
@@ -206,7 +210,7 @@ impl Prices {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn new(litlen: &[u8; 288], distance: &[u8; 32], mean_literal: u32, mean_byte: u32) -> Self {
         let mut prices = Self {
             literal: *litlen.first_chunk().expect("literals come first"),
@@ -253,29 +257,67 @@ impl Thresholds {
 
 /// The price of each symbol under an ideal code. Each is taken to have been seen half a time more than it was.
 #[inline(always)]
-fn symbol_prices<const N: usize>(counts: &[u32; N], total: u32) -> [u8; N] {
-    /// Stands for those halves in the total, as if 32 symbols were likely.
-    const PRIOR_TOTAL: u32 = 16;
-    let (log_total, mut prices) = (log2(2 * (total + PRIOR_TOTAL)) + (1 << LOG_SHIFT) / 2, [0; N]);
-    // In a Huffman code for few symbols, even the rarest has a short codeword.
-    let most_for_used = letter_count(counts).clamp(1, MAX_SYMBOL_BITS);
-    for (price, &count) in prices.iter_mut().zip(counts) {
-        let most = if count > 0 { most_for_used } else { MAX_SYMBOL_BITS };
-        *price = (log_total.saturating_sub(log2(2 * count + 1)) >> LOG_SHIFT).max(ONE_BIT).min(most * ONE_BIT) as u8;
-    }
+fn symbol_prices<const N: usize>(cpu: Cpu, counts: &[u32; N], total: u32) -> [u8; N] {
+    let mut prices = [0; N];
+    write_prices(cpu, counts, total, &mut prices);
     prices
 }
 
+/// This and the sums below are not inlined, since each use would be unrolled to a kilobyte or two for each tier.
+#[inline(never)]
+fn write_prices(cpu: Cpu, counts: &[u32], total: u32, prices: &mut [u8]) {
+    /// Stands for the halves in the total, as if 32 symbols were likely.
+    const PRIOR_TOTAL: u32 = 16;
+    let log_total = log2(2 * (total + PRIOR_TOTAL)) + (1 << LOG_SHIFT) / 2;
+    // In a Huffman code for few symbols, even the rarest has a short codeword.
+    let most_for_used = used_count(cpu, counts).clamp(1, MAX_SYMBOL_BITS);
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || {
+            for (price, &count) in prices.iter_mut().zip(counts) {
+                let most = if count > 0 { most_for_used } else { MAX_SYMBOL_BITS };
+                *price =
+                    (log_total.saturating_sub(log2(2 * count + 1)) >> LOG_SHIFT).max(ONE_BIT).min(most * ONE_BIT) as u8;
+            }
+        },
+    );
+}
+
+#[inline(never)]
+fn sum(cpu: Cpu, counts: &[u32]) -> u32 {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || counts.iter().sum(),
+    )
+}
+
+#[inline(never)]
+fn used_count(cpu: Cpu, counts: &[u32]) -> u32 {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || letter_count(counts),
+    )
+}
+
+#[inline(never)]
+fn total_price(cpu: Cpu, counts: &[u32], prices: &[u8]) -> u32 {
+    run_basic(
+        cpu,
+        #[inline(always)]
+        move || counts.iter().zip(prices).map(|(&count, &price)| count * u32::from(price)).sum(),
+    )
+}
+
 /// The mean price of the symbols in `counts`, with one more of eight bits so that there always is one.
-#[inline(always)]
-fn mean(counts: &[u32], prices: &[u8]) -> u32 {
-    let total: u32 = counts.iter().zip(prices).map(|(&count, &price)| count * u32::from(price)).sum();
-    (total + 8 * ONE_BIT) / (counts.iter().sum::<u32>() + 1)
+fn mean(cpu: Cpu, counts: &[u32], prices: &[u8]) -> u32 {
+    (total_price(cpu, counts, prices) + 8 * ONE_BIT) / (sum(cpu, counts) + 1)
 }
 
 /// The entropy that the letters in `counts` would have if all were as common. Many zeros among other bytes have a low
 /// real entropy, but unlike few letters they need no long keys.
-#[inline(always)]
-fn even_entropy(counts: &[u32]) -> u32 {
-    (log2(letter_count(counts)) >> LOG_SHIFT).max(ONE_BIT)
+fn even_entropy(cpu: Cpu, counts: &[u32]) -> u32 {
+    (log2(used_count(cpu, counts)) >> LOG_SHIFT).max(ONE_BIT)
 }
