@@ -16,7 +16,7 @@ use crate::policy::{self, Parser, Plan, Situation};
 use crate::prices::{Codes, Model};
 use crate::segment::Segment;
 use crate::token::Token;
-use crate::vector::{run_basic, with_isa};
+use crate::vector::run_basic;
 use crate::{Histogram, Window, with_basic_isa};
 
 /// The sizes of a matcher's buffers.
@@ -173,7 +173,7 @@ impl Matcher {
             let all_tables = effort.dense.tables;
             let settings =
                 dense::Settings { cpu, effort: fitted, all_tables, min_len: min_len.into(), model: &mut self.model };
-            return with_isa!(cpu, |isa| dense.parse(isa, segment, settings, &mut self.chains, tokens));
+            return dense.parse(segment, settings, &mut self.chains, tokens);
         }
         self.chains.prepare(segment, key_len, Links::Kept);
         let effort = if let Parser::Sparse(fitted) = parser { fitted } else { effort.sparse };

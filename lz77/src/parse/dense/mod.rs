@@ -23,7 +23,7 @@ use crate::prices::{Model, guess, mean_byte_price};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
 use crate::token::Token;
-use crate::vector::Isa;
+use crate::vector::with_isa;
 
 /// The memory that only the dense parsers need.
 pub(crate) struct DenseParser {
@@ -78,71 +78,67 @@ impl DenseParser {
 
     /// Parses `segment`, for which `chains` must be prepared. `tokens` is as long as it, rounded up to [`GRAIN`].
     #[inline(never)]
-    pub(crate) fn parse<S: Isa>(
+    pub(crate) fn parse(
         &mut self,
-        isa: S,
         segment: &Segment<'_>,
         settings: Settings<'_>,
         chains: &mut Chains,
         tokens: &mut [Token],
     ) -> Parsed {
+        let cpu = settings.cpu;
         let (len, token_count) = if settings.effort.choice == Choice::Pairs {
             let (matches, candidates) =
                 (self.found.words(segment.padded_count(2)), self.spare.halves(segment.padded_count(2)));
             chains.first_links::<2>(segment, candidates);
-            Probe { span: 2, merge: Merge::First, stride: 1, follows_back: false }
-                .run(isa, segment, candidates, matches);
-            pairs::parse(isa, segment, settings.model.prices(), settings.min_len, matches, Token::as_bits_mut(tokens))
+            with_isa!(cpu, |isa| Probe { span: 2, merge: Merge::First, stride: 1, follows_back: false }
+                .run(isa, segment, candidates, matches));
+            with_isa!(cpu, |isa| pairs::parse(
+                isa,
+                segment,
+                settings.model.prices(),
+                settings.min_len,
+                matches,
+                Token::as_bits_mut(tokens)
+            ))
         } else {
-            spread::spread(isa, segment, self.find(isa, segment, &settings, chains));
-            self.choose(isa, segment, settings, tokens)
+            let matches = self.find(segment, &settings, chains);
+            with_isa!(cpu, |isa| spread::spread(isa, segment, matches));
+            self.choose(segment, settings, tokens)
         };
         Parsed { len, token_count }
     }
 
     /// Finds the best match at every position, in `found`.
-    fn find<S: Isa>(
-        &mut self,
-        isa: S,
-        segment: &Segment<'_>,
-        settings: &Settings<'_>,
-        chains: &mut Chains,
-    ) -> &mut [u32] {
+    fn find(&mut self, segment: &Segment<'_>, settings: &Settings<'_>, chains: &mut Chains) -> &mut [u32] {
         let Settings { cpu, effort, all_tables, .. } = *settings;
         let (matches, candidates) =
             (self.found.words(segment.padded_count(1)), self.spare.halves(segment.padded_count(4) * 4));
         let probe = Probe { span: 1, merge: Merge::First, stride: 1, follows_back: effort.follows_back };
         chains.first_links::<1>(segment, &mut candidates[..matches.len()]);
-        probe.run(isa, segment, &candidates[..matches.len()], matches);
+        with_isa!(cpu, |isa| probe.run(isa, segment, &candidates[..matches.len()], matches));
         let search = |table: Table, stretch: Stretch<'_>, slots: &mut [u16]| {
             let (every, quarter) = (matches.len(), segment.padded_count(4));
             match table.density {
                 Density::EnterQuarter => stretch.look_up::<1, 4>(cpu, slots, &mut candidates[..every]),
                 Density::AskQuarter => {
                     stretch.look_up::<4, 1>(cpu, slots, &mut candidates[..quarter]);
-                    return Probe { span: 4, merge: Merge::Spaced, ..probe }.run(
+                    return with_isa!(cpu, |isa| Probe { span: 4, merge: Merge::Spaced, ..probe }.run(
                         isa,
                         segment,
                         &candidates[..quarter],
                         matches,
-                    );
+                    ));
                 }
             }
             let probe = Probe { merge: Merge::Even, stride: table.density.stride(), ..probe };
-            probe.run(isa, segment, &candidates[..every], matches);
+            with_isa!(cpu, |isa| probe.run(isa, segment, &candidates[..every], matches));
         };
         self.tables.for_each(cpu, segment, (all_tables, effort.tables.len()), chains.key_len(), search);
         matches
     }
 
     /// Chooses among the steps in `found`.
-    fn choose<S: Isa>(
-        &mut self,
-        isa: S,
-        segment: &Segment<'_>,
-        settings: Settings<'_>,
-        tokens: &mut [Token],
-    ) -> (usize, usize) {
+    fn choose(&mut self, segment: &Segment<'_>, settings: Settings<'_>, tokens: &mut [Token]) -> (usize, usize) {
         let Settings { cpu, effort, min_len, model, .. } = settings;
         let found = self.found.words(segment.len.next_multiple_of(GRAIN));
         found[segment.padded_count(1)..].fill(0);
@@ -152,14 +148,17 @@ impl DenseParser {
             // Choosing uses up the steps, so this works on a copy.
             let steps = &mut steps[..found.len()];
             steps.copy_from_slice(found);
-            cheapest::choose(isa, &guess(cpu, &segment.ahead()[..segment.len]), min_len, steps, costs);
-            second = Some(step::walk(isa, steps, segment.len));
+            let prices = guess(cpu, &segment.ahead()[..segment.len]);
+            with_isa!(cpu, |isa| cheapest::choose(isa, &prices, min_len, steps, costs));
+            second = Some(with_isa!(cpu, |isa| step::walk(isa, steps, segment.len)));
         }
         match effort.choice {
-            Choice::Lazy => lazy::choose(isa, model.prices(), min_len, &mut found[..segment.padded_count(1)]),
-            _ => cheapest::choose(isa, model.prices(), min_len, found, costs),
+            Choice::Lazy => {
+                with_isa!(cpu, |isa| lazy::choose(isa, model.prices(), min_len, &mut found[..segment.padded_count(1)]))
+            }
+            _ => with_isa!(cpu, |isa| cheapest::choose(isa, model.prices(), min_len, found, costs)),
         }
-        let (len, token_count) = step::walk(isa, found, segment.len);
+        let (len, token_count) = with_isa!(cpu, |isa| step::walk(isa, found, segment.len));
         if let Some((second_len, second_count)) = second
             && is_clearly_smaller(cpu, (&steps[..second_count], second_len), (&found[..token_count], len))
         {
