@@ -100,7 +100,9 @@ hyflate_cpu::for_avx2! {
         // `earlier` counts each column once for each later row. It starts low because its products are signed.
         let (mut columns, mut earlier, mut words) = ([zero; 2], [_mm256_set1_epi16(i16::MIN); 2], zero);
         for row in rows {
-            _mm_prefetch::<_MM_HINT_T0>(row.as_ptr().wrapping_add(PREFETCH_DISTANCE).cast());
+            #[allow(unused_unsafe, reason = "Rust 1.89 needs it")]
+            // SAFETY: a prefetch never faults.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(row.as_ptr().wrapping_add(PREFETCH_DISTANCE).cast()) };
             let row = load_row(row);
             for half in 0..2 {
                 earlier[half] = _mm256_add_epi16(earlier[half], columns[half]);

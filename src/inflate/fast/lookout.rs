@@ -84,7 +84,9 @@ hyflate_cpu::for_avx2! {
     fn clear_len(tables: &[[__m256i; 2]; SPAN], input: &[u8]) -> usize {
         let (low_half, mut done) = (_mm256_set1_epi8(15), 0);
         while let Some(bytes) = input[done..].first_chunk::<{ VECTOR_LEN + SPAN - 1 }>() {
-            _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(MAX_SEARCH_LEN).cast());
+            #[allow(unused_unsafe, reason = "Rust 1.89 needs it")]
+            // SAFETY: a prefetch never faults.
+            unsafe { _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(MAX_SEARCH_LEN).cast()) };
             let mut starts = _mm256_set1_epi8(-1);
             for (index, &[low, high]) in tables.iter().enumerate() {
                 // SAFETY: a vector is left after any `index`.
