@@ -260,6 +260,22 @@ impl<T: Element, H: History> Cursor<'_, T, H> {
             // SAFETY: that tier includes BMI1.
             #[cfg(target_arch = "x86_64")]
             Some(_) => unsafe { core::arch::x86_64::_bextr2_u64(bits, entry.tail_field()) as usize },
+            // The compiler would share the masking of this count with an earlier shift, and so not see that it is needless.
+            #[cfg(target_arch = "aarch64")]
+            None => {
+                let after: u64;
+                // SAFETY: registers only.
+                unsafe {
+                    core::arch::asm!(
+                        "lsl {}, {}, {:x}",
+                        lateout(reg) after,
+                        in(reg) u64::MAX << SPENT_BITS,
+                        in(reg) entry.bits_unmasked(),
+                        options(pure, nomem, nostack, preserves_flags),
+                    );
+                }
+                entry.tail_before(bits, after)
+            }
             _ => entry.tail(bits),
         }
     }

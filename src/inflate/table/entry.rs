@@ -163,7 +163,12 @@ impl Entry {
     /// The tail, if the entry starts after the [`SPENT_BITS`] of `bits`.
     #[inline(always)]
     pub const fn tail(self, bits: u64) -> usize {
-        let after = (u64::MAX << SPENT_BITS).wrapping_shl(self.bits_unmasked());
+        self.tail_before(bits, (u64::MAX << SPENT_BITS).wrapping_shl(self.bits_unmasked()))
+    }
+
+    /// The same, given a mask of the bits that come `after` the entry.
+    #[inline(always)]
+    pub const fn tail_before(self, bits: u64, after: u64) -> usize {
         (bits & !after).wrapping_shr((self.0 >> 32) as u32) as usize
     }
 
