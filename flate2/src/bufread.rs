@@ -241,3 +241,11 @@ impl<R> MultiGzDecoder<R> {
         self.0.header()
     }
 }
+
+impl GzBuilder {
+    /// An encoder that reads from `source`.
+    pub fn buf_read<R: BufRead>(self, source: R, level: Compression) -> GzEncoder<R> {
+        let (compressor, header) = self.start(level);
+        GzEncoder(gz_encoder::GzEncoder::new(source, compressor, header))
+    }
+}

@@ -1,13 +1,10 @@
 //! A gzip header that was read, and one that is to be written.
 
-use std::io::{BufRead, Read, Write};
 use std::time::{Duration, SystemTime};
 
 use hyflate::{Compressor, Flush, Format, GzipHeader, Status};
 
-use crate::gz_encoder::GzEncoder;
-use crate::write_encoder::Encoder;
-use crate::{Compression, bufread, read, write};
+use crate::Compression;
 
 /// The number that RFC 1952 gives an unknown operating system.
 const UNKNOWN_SYSTEM: u8 = 255;
@@ -113,25 +110,8 @@ impl GzBuilder {
         Self(GzHeader { comment: text(comment.into()), ..self.0 })
     }
 
-    /// An encoder that writes to `sink`.
-    pub fn write<W: Write>(self, sink: W, level: Compression) -> write::GzEncoder<W> {
-        let (compressor, header) = self.start(level);
-        write::GzEncoder(Encoder::new(sink, compressor, header))
-    }
-
-    /// An encoder that reads from `source`, through a buffer.
-    pub fn read<R: Read>(self, source: R, level: Compression) -> read::GzEncoder<R> {
-        read::GzEncoder(self.buf_read(read::Buffered::new(source), level))
-    }
-
-    /// An encoder that reads from `source`.
-    pub fn buf_read<R: BufRead>(self, source: R, level: Compression) -> bufread::GzEncoder<R> {
-        let (compressor, header) = self.start(level);
-        bufread::GzEncoder(GzEncoder::new(source, compressor, header))
-    }
-
     /// A compressor that has just written the header, and that header. flate2 hands it over before any data moves.
-    fn start(self, level: Compression) -> (Compressor, Vec<u8>) {
+    pub(crate) fn start(self, level: Compression) -> (Compressor, Vec<u8>) {
         let (mut compressor, mut header) = (Compressor::new(level.options(Format::Gzip)), GzipHeader::default());
         (header.extra, header.name, header.comment) = (self.0.extra(), self.0.filename(), self.0.comment());
         (header.os, header.modified) = (self.0.os, self.0.modified);

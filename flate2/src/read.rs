@@ -185,3 +185,10 @@ impl<R: Read> MultiGzDecoder<R> {
         Self(bufread::MultiGzDecoder::new(Buffered::new(source)))
     }
 }
+
+impl GzBuilder {
+    /// An encoder that reads from `source`, through a buffer.
+    pub fn read<R: Read>(self, source: R, level: Compression) -> GzEncoder<R> {
+        GzEncoder(self.buf_read(Buffered::new(source), level))
+    }
+}

@@ -193,3 +193,11 @@ impl<W: Write> ZlibDecoder<W> {
         Self(Decoder::new(sink, decompress.into_native()))
     }
 }
+
+impl GzBuilder {
+    /// An encoder that writes to `sink`.
+    pub fn write<W: Write>(self, sink: W, level: Compression) -> GzEncoder<W> {
+        let (compressor, header) = self.start(level);
+        GzEncoder(Encoder::new(sink, compressor, header))
+    }
+}

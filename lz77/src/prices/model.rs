@@ -99,7 +99,7 @@ impl Model {
         if self.priced != Some(codes) {
             self.prices = match codes {
                 Codes::Fixed => Prices::fixed(),
-                _ if self.len == 0 => guess(cpu, bytes),
+                _ if self.len == 0 => Prices::guess(cpu, bytes),
                 _ => learn(cpu, &self.counts, self.len, bytes),
             };
             if codes == Codes::Short {
@@ -145,11 +145,6 @@ impl Model {
             self.priced = self.priced.filter(|_| 8 * self.unpriced_count <= self.token_count);
         }
     }
-}
-
-/// Prices for `bytes` that favour matches, and owe nothing to earlier tokens.
-pub(crate) fn guess(cpu: Cpu, bytes: &[u8]) -> Prices {
-    Prices::guess(cpu, bytes)
 }
 
 #[inline(never)]

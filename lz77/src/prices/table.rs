@@ -143,9 +143,9 @@ impl Prices {
         Self::new(&litlen, &[5 * ONE_BIT as u8; 32], 8 * ONE_BIT, (4 * ONE_BIT) << MEAN_BYTE_SHIFT)
     }
 
-    /// A guess for the start of a stream, from a sample of its bytes.
+    /// A guess from a sample of `bytes`, which favours matches and owes nothing to earlier tokens.
     #[inline(never)]
-    pub(super) fn guess(cpu: Cpu, bytes: &[u8]) -> Self {
+    pub(crate) fn guess(cpu: Cpu, bytes: &[u8]) -> Self {
         /// What the symbol of a length, or of a distance, typically costs.
         const SYMBOL_PRICE: u8 = 4 * ONE_BIT as u8;
         let (counts, total) = sample(bytes);

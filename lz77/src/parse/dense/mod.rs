@@ -19,7 +19,7 @@ use crate::find::probe::{self, Merge, Probe};
 use crate::find::tables::Tables;
 use crate::memory::{AllocatorRef, OutOfMemory};
 use crate::parse::Parsed;
-use crate::prices::{Model, guess, mean_byte_price};
+use crate::prices::{Model, Prices, mean_byte_price};
 use crate::scratch::Scratch;
 use crate::segment::Segment;
 use crate::token::Token;
@@ -90,16 +90,10 @@ impl DenseParser {
             let (matches, candidates) =
                 (self.found.words(segment.padded_count(2)), self.spare.halves(segment.padded_count(2)));
             chains.first_links::<2>(segment, candidates);
-            with_isa!(cpu, |isa| Probe { span: 2, merge: Merge::First, stride: 1, follows_back: false }
-                .run(isa, segment, candidates, matches));
-            with_isa!(cpu, |isa| pairs::parse(
-                isa,
-                segment,
-                settings.model.prices(),
-                settings.min_len,
-                matches,
-                Token::as_bits_mut(tokens)
-            ))
+            let probe = Probe { span: 2, merge: Merge::First, stride: 1, follows_back: false };
+            with_isa!(cpu, |isa| probe.run(isa, segment, candidates, matches));
+            let (prices, tokens) = (settings.model.prices(), Token::as_bits_mut(tokens));
+            with_isa!(cpu, |isa| pairs::parse(isa, segment, prices, settings.min_len, matches, tokens))
         } else {
             let matches = self.find(segment, &settings, chains);
             with_isa!(cpu, |isa| spread::spread(isa, segment, matches));
@@ -118,20 +112,17 @@ impl DenseParser {
         with_isa!(cpu, |isa| probe.run(isa, segment, &candidates[..matches.len()], matches));
         let search = |table: Table, stretch: Stretch<'_>, slots: &mut [u16]| {
             let (every, quarter) = (matches.len(), segment.padded_count(4));
-            match table.density {
-                Density::EnterQuarter => stretch.look_up::<1, 4>(cpu, slots, &mut candidates[..every]),
+            let (probe, count) = match table.density {
+                Density::EnterQuarter => {
+                    stretch.look_up::<1, 4>(cpu, slots, &mut candidates[..every]);
+                    (Probe { merge: Merge::Even, stride: table.density.stride(), ..probe }, every)
+                }
                 Density::AskQuarter => {
                     stretch.look_up::<4, 1>(cpu, slots, &mut candidates[..quarter]);
-                    return with_isa!(cpu, |isa| Probe { span: 4, merge: Merge::Spaced, ..probe }.run(
-                        isa,
-                        segment,
-                        &candidates[..quarter],
-                        matches,
-                    ));
+                    (Probe { span: 4, merge: Merge::Spaced, ..probe }, quarter)
                 }
-            }
-            let probe = Probe { merge: Merge::Even, stride: table.density.stride(), ..probe };
-            with_isa!(cpu, |isa| probe.run(isa, segment, &candidates[..every], matches));
+            };
+            with_isa!(cpu, |isa| probe.run(isa, segment, &candidates[..count], matches));
         };
         self.tables.for_each(cpu, segment, (all_tables, effort.tables.len()), chains.key_len(), search);
         matches
@@ -148,7 +139,7 @@ impl DenseParser {
             // Choosing uses up the steps, so this works on a copy.
             let steps = &mut steps[..found.len()];
             steps.copy_from_slice(found);
-            let prices = guess(cpu, &segment.ahead()[..segment.len]);
+            let prices = Prices::guess(cpu, &segment.ahead()[..segment.len]);
             with_isa!(cpu, |isa| cheapest::choose(isa, &prices, min_len, steps, costs));
             second = Some(with_isa!(cpu, |isa| step::walk(isa, steps, segment.len)));
         }

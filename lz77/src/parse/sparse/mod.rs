@@ -19,6 +19,7 @@ mod depth;
 mod pending;
 mod precise;
 mod quick;
+mod search;
 mod walker;
 
 use core::hint::select_unpredictable;
@@ -27,6 +28,7 @@ use self::depth::Depth;
 use self::pending::{Match, Pending};
 use self::precise::Precise;
 use self::quick::Quick;
+use self::search::{MAX_WINDOW_LEN, Recent, Search};
 use self::walker::Walker;
 use crate::effort::{Precision, Sparse};
 use crate::find::chains::Chains;
@@ -38,36 +40,8 @@ use crate::segment::Segment;
 use crate::token::{MAX_MATCH, Token};
 use crate::vector::Isa;
 
-/// Every index into the window is less.
-const MAX_WINDOW_LEN: usize = 1 << 18;
 /// More than the longest key of the chains.
 const KEY_ROOM: usize = 16;
-
-/// The distances of the last match and of the one before. Records repeat at one distance after a changed field.
-#[derive(Clone, Copy)]
-struct Recent {
-    last: usize,
-    older: usize,
-}
-
-/// A way to find the best match at a position. If that pays, it is added to `pending`, and returned.
-///
-/// # Safety
-/// As for [`Walker`].
-trait Search {
-    /// Whether a long match goes on at its distance without a search for a nearer one.
-    const TRUSTS_FAR_REPEATS: bool;
-
-    /// Searches at `at`, which is where the last of `pending` ends, or anywhere after that.
-    unsafe fn search<S: Isa>(
-        &self,
-        walker: Walker<'_, S>,
-        at: usize,
-        recent: Recent,
-        depth: &mut Depth,
-        pending: &mut Pending,
-    ) -> Option<Match>;
-}
 
 /// What a segment is parsed with.
 #[derive(Clone, Copy)]

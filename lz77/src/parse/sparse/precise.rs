@@ -7,8 +7,8 @@
 
 use super::depth::Depth;
 use super::pending::{Match, Pending};
+use super::search::{Recent, Search};
 use super::walker::Walker;
-use super::{Recent, Search};
 use crate::find::measure::Ruler;
 use crate::prices::{MEAN_BYTE_SHIFT, ONE_BIT, Prices};
 use crate::token::MAX_MATCH;

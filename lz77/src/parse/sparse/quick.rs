@@ -9,8 +9,8 @@ use core::hint::select_unpredictable;
 
 use super::depth::Depth;
 use super::pending::{Match, Pending};
+use super::search::{MAX_WINDOW_LEN, Recent, Search};
 use super::walker::{Chain, Walker};
-use super::{Recent, Search};
 use crate::find::measure::FIRST_LEN;
 use crate::prices::{Prices, Thresholds};
 use crate::token::MAX_MATCH;
@@ -29,7 +29,7 @@ const SWALLOW_BONUS: usize = 6;
 struct Scored(u32);
 
 impl Scored {
-    const SOURCE_BITS: u32 = super::MAX_WINDOW_LEN.ilog2();
+    const SOURCE_BITS: u32 = MAX_WINDOW_LEN.ilog2();
 
     /// A match of `len` bytes at `at`. Each doubling of its distance costs a third of a byte.
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Synthetic images, as the filtered rows that a PNG encoder hands to its compressor.
 
-use super::Random;
+use super::random::Random;
 
 const WIDTH: usize = 640;
 const RGB: usize = 3;

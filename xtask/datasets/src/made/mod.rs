@@ -1,5 +1,6 @@
 //! The sets that the project makes itself.
 
+mod fill;
 mod images;
 mod machine;
 mod numbers;
@@ -72,15 +73,6 @@ fn generate((name, generator): (&str, Generator), len: usize) -> File {
     let mut data = generator(&mut Random::named(name), len);
     data.truncate(len);
     File { name: name.into(), data }
-}
-
-/// Calls `append` until it has made `len` bytes.
-fn fill(len: usize, mut append: impl FnMut(&mut Vec<u8>)) -> Vec<u8> {
-    let mut data = Vec::with_capacity(len);
-    while data.len() < len {
-        append(&mut data);
-    }
-    data
 }
 
 #[cfg(test)]

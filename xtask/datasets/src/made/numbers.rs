@@ -1,6 +1,7 @@
 //! Binary columns of numbers, as analytical file formats store them.
 
-use super::{Random, fill};
+use super::fill::fill;
+use super::random::Random;
 
 const ROWS_PER_PAGE: usize = 8192;
 

@@ -2,7 +2,8 @@
 
 use std::iter;
 
-use super::{Random, fill};
+use super::fill::fill;
+use super::random::Random;
 
 pub(super) fn runs(random: &mut Random, len: usize, longest: usize) -> Vec<u8> {
     fill(len, |data| data.extend(iter::repeat_n(random.next() as u8, random.between(1, longest))))

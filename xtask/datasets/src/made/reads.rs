@@ -1,6 +1,7 @@
 //! Genomes and short-read sequencer output.
 
-use super::{Random, fill};
+use super::fill::fill;
+use super::random::Random;
 
 const READ_LEN: usize = 150;
 /// 40% G and C, about as in mammals.

@@ -1,6 +1,7 @@
 //! Generated text: logs, base64, and stand-ins for source code and HTML on machines that have none to sample.
 
-use super::{Random, fill};
+use super::fill::fill;
+use super::random::Random;
 
 /// Made-up words, used with the frequencies of natural language.
 struct Vocabulary(Vec<String>);
