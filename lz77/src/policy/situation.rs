@@ -47,14 +47,15 @@ impl Situation {
     pub(super) fn is_flat_picture(&self, figures: Figures) -> bool {
         self.looks_binary && 3 * figures.literals < 2 * figures.matches && figures.len > 11 * figures.matches
     }
-}
 
-/// Whether everything matches in many places, so that all the gain lies in choosing well. That shows in hardly any
-/// literals, or in long matches among few letters.
-pub(super) fn is_crowded(figures: Figures, key_len: u8) -> bool {
-    const MATCHES_PER_LITERAL: u32 = 4;
-    figures.literals * MATCHES_PER_LITERAL < figures.matches
-        || (key_len >= LONG_KEY_LEN && figures.matches * 24 < figures.len && figures.literals * 8 < figures.len)
+    /// Whether everything matches in many places, so that all the gain lies in choosing well. That shows in hardly any
+    /// literals, or in long matches among few letters.
+    pub(super) fn is_crowded(&self, figures: Figures, key_len: u8) -> bool {
+        // Flat pictures have few literals too, but their best matches are near.
+        let matches_per_literal = if self.looks_binary { 12 } else { 4 };
+        figures.literals * matches_per_literal < figures.matches
+            || (key_len >= LONG_KEY_LEN && figures.matches * 24 < figures.len && figures.literals * 8 < figures.len)
+    }
 }
 
 /// Whether the data is nearly all matches that are as long as they can be.

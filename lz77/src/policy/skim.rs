@@ -1,6 +1,6 @@
 //! When a segment is skimmed, and how.
 
-use super::situation::{LONG_KEY_LEN, Situation, is_crowded};
+use super::situation::{LONG_KEY_LEN, Situation};
 use crate::effort::Effort;
 use crate::parse::skim::{MAX_KEY_LEN, Settings};
 use crate::prices::Figures;
@@ -29,7 +29,7 @@ pub(super) fn fit(effort: &Effort, situation: &Situation, figures: Figures, key_
     const THOROUGH_KEY_LEN: u8 = 6;
     const SHORTEST: u8 = MIN_MATCH as u8;
     // Where a key has occurred very often, its latest place is seldom the best.
-    let is_thorough = key_len > LONG_KEY_LEN || is_crowded(figures, key_len);
+    let is_thorough = key_len > LONG_KEY_LEN || situation.is_crowded(figures, key_len);
     // With one candidate for a key, a longer key finds better ones. Among mostly literals there is none to crowd out.
     let key_len = key_len.min(MAX_KEY_LEN);
     let (key_len, min_len) = match situation.looks_binary {
