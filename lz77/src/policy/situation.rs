@@ -53,8 +53,10 @@ impl Situation {
     pub(super) fn is_crowded(&self, figures: Figures, key_len: u8) -> bool {
         // Flat pictures have few literals too, but their best matches are near.
         let matches_per_literal = if self.looks_binary { 12 } else { 4 };
+        // A log whose literals are digits may have long keys too.
+        let has_few_letters = key_len >= LONG_KEY_LEN && self.entropy < 3 * ONE_BIT;
         figures.literals * matches_per_literal < figures.matches
-            || (key_len >= LONG_KEY_LEN && figures.matches * 24 < figures.len && figures.literals * 8 < figures.len)
+            || (has_few_letters && figures.matches * 24 < figures.len && figures.literals * 8 < figures.len)
     }
 }
 

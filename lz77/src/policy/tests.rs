@@ -89,6 +89,14 @@ fn crowded_data_is_skimmed_thoroughly_with_longer_keys() {
 }
 
 #[test]
+fn a_log_whose_literals_are_digits_keeps_the_quick_search_whatever_its_key() {
+    let digits = Situation { entropy: 13 * ONE_BIT / 4, ..text(120, 70) };
+    for key_len in 4..=8 {
+        assert_eq!(sparse::fit(EFFORT.sparse, &digits, key_len).precision, Precision::Never);
+    }
+}
+
+#[test]
 fn messages_and_prose_without_memory_get_the_precise_search() {
     let message = Situation { len: 200, message_len: Some(200), ..log() };
     for situation in [message, Situation { allows_dense: false, ..prose() }] {
