@@ -1,8 +1,9 @@
 //! Huffman's algorithm on an unsorted array, searched for its minimum with vectors.
 //!
-//! This is the method of Guilford and Gopal, "Fast Computation of Huffman Codes" (Intel, 2016), with four changes.
-//! One pass finds both minima. Entries move once per eight merges, not in each. A key has 22 bits of weight, not 16.
-//! And ties go by a node's number, not by its slot, so the lengths are those of the [`heap`].
+//! This is the method of Guilford and Gopal, "Fast Computation of Huffman Codes" (Intel, 2016), with five changes.
+//! One pass finds both minima. Entries move once per eight merges, not in each, and of a long array those eight search
+//! only the smaller keys. A key has 22 bits of weight, not 16. And ties go by a node's number, not by its slot, so the
+//! lengths are those of the [`heap`].
 //!
 //! ```
 //! use hyflate_huffman::{Cpu, array_min};
@@ -65,12 +66,14 @@ fn build(isa: Basic, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result
     let mut tree = Recorder::new(weights.len(), &mut symbols, &mut inner);
     // Keys below the floor have been taken.
     let mut floor = isa.splat(0);
-    let mut len = used;
+    let (mut len, mut few) = (used, [0; MAX_SYMBOLS + 2 * STRIDE]);
     for merged in (1..used).step_by(Basic::LANES) {
         // New nodes wait in a register, because a vector load stalls on a key that was just stored.
         let mut parents = isa.splat(u32::MAX);
+        let all = &keys[..len.next_multiple_of(STRIDE)];
+        let searched = if len > 5 * STRIDE { shortlist(isa, all, &mut few) } else { all };
         for lane in 0..Basic::LANES.min(used - merged) {
-            let pair = two_smallest(isa, &keys[..len.next_multiple_of(STRIDE)], parents, floor);
+            let pair = two_smallest(isa, searched, parents, floor);
             floor = pair[1] + isa.splat(1);
             let (a, b) = (pair[0].first(), pair[1].first());
             let parent = (a & !NUMBER_MASK) + (b & !NUMBER_MASK) + tree.join([a & NUMBER_MASK, b & NUMBER_MASK]);
@@ -85,6 +88,27 @@ fn build(isa: Basic, weights: &[u32], max_len: u8, lengths: &mut [u8]) -> Result
     }
     tree.finish(max_len, &mut [0; MAX_SYMBOLS], lengths);
     Ok(())
+}
+
+/// Some of `keys`, with the [`STRIDE`] smallest among them, which are all that the next merges can take.
+#[inline(always)]
+fn shortlist<'a>(isa: Basic, keys: &[u32], few: &'a mut [u32]) -> &'a [u32] {
+    let mut least = [isa.splat(u32::MAX); 2];
+    for keys in keys.chunks_exact(STRIDE) {
+        least = [least[0].min_unsigned(isa.load(keys)), least[1].min_unsigned(isa.load(&keys[Basic::LANES..]))];
+    }
+    // Each column has a key that is no greater than this.
+    let mut bound = least[0].max_unsigned(least[1]);
+    for distance in [4, 2, 1] {
+        bound = bound.max_unsigned(bound.swap_lanes(distance));
+    }
+    let mut count = 0;
+    for keys in keys.chunks_exact(Basic::LANES) {
+        let keys = isa.load(keys);
+        count += keys.store_set(Keys::bits(keys.min_unsigned(bound).equals(keys)), &mut few[count..]);
+    }
+    few[count..count + STRIDE].fill(u32::MAX);
+    &few[..count.next_multiple_of(STRIDE)]
 }
 
 /// Writes a vector that starts with the keys from `floor` up, without any `u32::MAX`. Returns their number.
