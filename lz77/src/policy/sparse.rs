@@ -21,7 +21,7 @@ pub(super) fn fit(effort: Sparse, situation: &Situation, key_len: u8) -> Sparse 
         Some(figures) if situation.is_crowded(figures, key_len) => for_crowded(effort, figures),
         _ if needs_precision(effort.precision, situation) => Sparse {
             late_wins: late_wins.saturating_mul(2),
-            pace: if situation.looks_binary { doubled(pace) } else { pace },
+            pace: if situation.looks_binary { 2 * pace } else { pace },
             precision: Precision::Always,
             ..effort
         },
@@ -58,13 +58,7 @@ fn for_crowded(effort: Sparse, figures: Figures) -> Sparse {
         _ => (LATE_WINS, Precision::Always, effort.max_depth),
     };
     let min_depth = (floor as u16).min(max_floor).max(effort.min_depth);
-    Sparse { min_depth, late_wins, pace: doubled(effort.pace), precision, ..effort }
-}
-
-/// Twice the `pace`, up to a bound. Such data has long chains of candidates that must all be measured.
-fn doubled(pace: u16) -> u16 {
-    const SLOWEST: u16 = 100;
-    (2 * pace).min(SLOWEST)
+    Sparse { min_depth, late_wins, pace: 2 * effort.pace, precision, ..effort }
 }
 
 /// Whether the quick search would lose much. It does where matches are so short that they only just pay, so long
