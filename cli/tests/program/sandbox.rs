@@ -78,11 +78,22 @@ impl Sandbox {
     }
 
     #[cfg(unix)]
+    #[allow(unsafe_code)]
     pub fn command(&self, script: &str) -> Command {
         let path = format!("{}:{}", self.root.path().join("bin").display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
         shell.args(["-c", script]).current_dir(self.path("")).stdin(std::process::Stdio::null());
         shell.env("PATH", path).env("LC_ALL", "C").env("TZ", "EST5").env_remove("GZIP");
+        // A test run in the background, or under `nohup`, inherits these as ignored. gzip then asks no questions.
+        let heed_signals = || {
+            for signal in [libc::SIGINT, libc::SIGQUIT, libc::SIGHUP] {
+                // SAFETY: it installs no handler.
+                unsafe { libc::signal(signal, libc::SIG_DFL) };
+            }
+            Ok(())
+        };
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe { std::os::unix::process::CommandExt::pre_exec(&mut shell, heed_signals) };
         shell
     }
 
